@@ -1,0 +1,1 @@
+"""The subcommands of `tl1`. Each module has `add_arguments(parser)` and `run(args)`."""

@@ -1,0 +1,1 @@
+"""Reading and writing images and tables, within stated limits."""

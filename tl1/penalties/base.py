@@ -1,0 +1,152 @@
+"""What every penalty offers, and what the separable ones share."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tl1.arrays import Array, real_array, require_finite
+from tl1.errors import InputError
+from tl1.parameters import Parameter, Tunable
+
+_STEP = Parameter("step", 1.0, "Step", "The weight of the penalty in the proximal map.")
+
+
+@dataclass(frozen=True)
+class Penalty(Tunable, ABC):
+    """A measure of sparsity P that depends on magnitudes only and is zero at zero.
+
+    Its DC form is P(x) = l1_weight·‖x‖₁ − h(x) with h convex. The public methods check their
+    input; solvers call `total`, `weights` and `shrink`, which take magnitudes and check nothing.
+    """
+
+    name: ClassVar[str]  # stable: links and saved files use it
+    label: ClassVar[str]
+    formula: ClassVar[str]  # LaTeX
+    summary: ClassVar[str]
+    separable: ClassVar[bool] = False
+
+    def value(self, x: ArrayLike) -> Any:
+        """P(x), reduced over the last axis."""
+        return self.total(np.abs(np.atleast_1d(_checked("x", x))))
+
+    def slope(self, x: ArrayLike) -> Array:
+        """A subgradient of P at x, zero in each entry where x is zero."""
+        x = _checked("x", x)
+        weights = self.weights(np.abs(np.atleast_1d(x))).reshape(x.shape)
+        return np.sign(x) * np.where(x == 0, 0.0, weights)
+
+    def prox(self, v: ArrayLike, step: float) -> Array:
+        """A global minimiser of ½‖x − v‖² + step·P(x), along the last axis."""
+        v, step = _checked("v", v), _STEP.check(step)
+        if not self.has_prox:
+            raise InputError(
+                f"{self!r} has no known proximal map. Use a solver that needs none, such as 'dca'."
+            )
+        if step == 0 or v.size == 0:
+            return v.copy()
+        return np.copysign(self.shrink(np.abs(np.atleast_1d(v)), step).reshape(v.shape), v) + 0.0
+
+    @abstractmethod
+    def total(self, t: Array) -> Any:
+        """P at the magnitudes t."""
+
+    @abstractmethod
+    def weights(self, t: Array) -> Array:
+        """The derivative of P in each magnitude, from the right at zero."""
+
+    @abstractmethod
+    def shrink(self, t: Array, step: float) -> Array:
+        """The proximal map on magnitudes."""
+
+    @property
+    def has_prox(self) -> bool:
+        return True
+
+    @property
+    def has_dc_form(self) -> bool:
+        """Whether `smoothed` gives a penalty with a finite slope at zero."""
+        return math.isfinite(self.smoothed(1.0).l1_weight)
+
+    @property
+    def l1_weight(self) -> float:
+        return 1.0
+
+    def smoothed(self, eps: float) -> "Penalty":
+        """Itself, unless its slope at zero is infinite and a shift by `eps` cures that."""
+        return self
+
+    def tilt(self, x: Array) -> Array:
+        """∇h(x) / l1_weight, in [−1, 1]: a DCA step minimises ‖z‖₁ − ⟨tilt(x), z⟩."""
+        return np.sign(x) * (1.0 - self.weights(np.abs(x)) / self.l1_weight)
+
+    def regime(self, step: float) -> str:
+        """The name of the way it thresholds at this step, if it has one."""
+        return ""
+
+    def __str__(self) -> str:
+        settings = ", ".join(f"{name}={value:g}" for name, value in self.settings().items())
+        return f"{self.label} ({settings})" if settings else self.label
+
+
+@dataclass(frozen=True)
+class SeparablePenalty(Penalty):
+    """P(x) = Σ φ(|xᵢ|) with φ concave and increasing: define `phi`, `weights` and `candidates`."""
+
+    separable: ClassVar[bool] = True
+
+    @abstractmethod
+    def phi(self, t: Array) -> Array:
+        """The cost of each magnitude."""
+
+    @abstractmethod
+    def candidates(self, t: Array, step: float) -> list[Array]:
+        """Points among which, with zero, a minimiser of ½(x − t)² + step·φ(x) must lie."""
+
+    def total(self, t: Array) -> Any:
+        return self.phi(t).sum(axis=-1)
+
+    def shrink(self, t: Array, step: float) -> Array:
+        # Textbook formulas hold for small steps only; comparing the costs holds for all.
+        with np.errstate(over="ignore"):
+            best, lowest = np.zeros_like(t), 0.5 * t * t
+            for candidate in self.candidates(t, step):
+                x = np.clip(candidate, 0.0, t)
+                cost = 0.5 * (x - t) ** 2 + step * self.phi(x)
+                best, lowest = np.where(cost < lowest, x, best), np.minimum(cost, lowest)
+        return best
+
+    @property
+    def l1_weight(self) -> float:
+        return float(self.weights(np.zeros(1))[0])
+
+    def threshold(self, step: float) -> float:
+        """The largest magnitude that the proximal map sends to zero."""
+        # Zero beats x exactly when t ≤ x/2 + step·φ(x)/x, so minimise that over x.
+        return self._extreme(lambda x: x / 2 + step * self.phi(x) / x, 1e-30, 1e15)
+
+    def step_for_threshold(self, threshold: float) -> float:
+        """The inverse of `threshold`."""
+        if threshold <= 0:
+            return 0.0
+        return -self._extreme(
+            lambda x: x * (x / 2 - threshold) / self.phi(x), 1e-15 * threshold, 2 * threshold
+        )
+
+    @staticmethod
+    def _extreme(function: Any, low: float, high: float) -> float:
+        for _ in range(4):
+            grid = np.geomspace(low, high, 200)
+            values = function(grid)
+            best = int(np.argmin(values))
+            low, high = grid[max(best - 1, 0)], grid[min(best + 1, grid.size - 1)]
+        return float(values[best])
+
+
+def _checked(name: str, data: ArrayLike) -> Array:
+    array = real_array(name, data)
+    require_finite(name, array)
+    return array

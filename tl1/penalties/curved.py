@@ -1,0 +1,184 @@
+"""Separable penalties that are strictly concave: TL1, Lp, PiE and log."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import lambertw
+
+from tl1.arrays import Array
+from tl1.parameters import POSITIVE, tunable
+from tl1.penalties.base import Penalty, SeparablePenalty
+
+
+@dataclass(frozen=True)
+class TL1(SeparablePenalty):
+    """Transformed L1, (a + 1)|t| / (a + |t|). Zhang and Xin; threshold from Zhang's thesis §2.3."""
+
+    name = "tl1"
+    label = "TL1"
+    formula = r"\sum_i \frac{(a+1)\,|x_i|}{a+|x_i|}"
+    summary = "Transformed L1: it counts non-zeros when a is small and is L1 when a is large."
+
+    a: float = tunable(
+        1.0,
+        "a",
+        "Small a behaves like counting non-zeros; large a behaves like L1.",
+        slider=(1e-3, 100),
+        limits=POSITIVE,
+        log=True,
+    )
+
+    def phi(self, t: Array) -> Array:
+        return (self.a + 1) * (t / (self.a + t))
+
+    def weights(self, t: Array) -> Array:
+        shifted = self.a + t
+        return self.a / shifted * ((self.a + 1) / shifted)
+
+    def candidates(self, t: Array, step: float) -> list[Array]:
+        # The printed cosine form cancels digits for large a or a small step; this one does not.
+        shifted = self.a + t
+        sine = np.sqrt(np.minimum(6.75 * step * self.weights(t) / shifted, 1.0))
+        return [t - 4 / 3 * shifted * np.sin(np.arcsin(sine) / 3) ** 2]
+
+    def shrink(self, t: Array, step: float) -> Array:
+        x, kept = np.zeros_like(t), t > self.threshold(step)
+        x[kept] = np.maximum(self.candidates(t[kept], step)[0], 0.0)
+        return x
+
+    @property
+    def critical_step(self) -> float:
+        """Above this step the threshold curve jumps."""
+        return self.a**2 / (2 * (self.a + 1))
+
+    def threshold(self, step: float) -> float:
+        if step <= self.critical_step:
+            return step * (self.a + 1) / self.a
+        return math.sqrt(2 * step * (self.a + 1)) - self.a / 2
+
+    def step_for_threshold(self, threshold: float) -> float:
+        if threshold <= self.a / 2:
+            return threshold * self.a / (self.a + 1)
+        return (threshold + self.a / 2) ** 2 / (2 * (self.a + 1))
+
+    def regime(self, step: float) -> str:
+        return "sub-critical" if step <= self.critical_step else "super-critical"
+
+
+@dataclass(frozen=True)
+class Lp(SeparablePenalty):
+    """|t|ᵖ, or with `eps` the smoothed (|t| + ε)ᵖ − εᵖ of Yin and Xin."""
+
+    name = "lp"
+    label = "Lp"
+    formula = r"\sum_i (|x_i|+\varepsilon)^p-\varepsilon^p"
+    summary = "A power below one. Unless smoothed, its slope at zero is infinite."
+
+    p: float = tunable(
+        0.5,
+        "p",
+        "1 is L1; nearer 0 it counts non-zeros.",
+        slider=(0.05, 1),
+        limits=(1e-6, 1),
+        step=0.05,
+    )
+    eps: float = tunable(
+        0.0,
+        "Smoothing ε",
+        "Gives the cusp a finite slope. At 0, solvers that need smoothing choose it themselves.",
+        slider=(0, 1),
+        limits=(0, POSITIVE[1]),
+        log=True,
+    )
+
+    def phi(self, t: Array) -> Array:
+        if self.eps == 0:
+            return t**self.p
+        return self.eps**self.p * np.expm1(self.p * np.log1p(t / self.eps))
+
+    def weights(self, t: Array) -> Array:
+        with np.errstate(divide="ignore"):
+            return self.p * (t + self.eps) ** (self.p - 1)
+
+    def candidates(self, t: Array, step: float) -> list[Array]:
+        p, eps = self.p, self.eps
+        if p == 1:
+            return [t - step]
+        # x + step·φ'(x) is convex and least at `turn`, so Newton from t falls onto its last root.
+        turn = (step * p * (1 - p)) ** (1 / (2 - p))
+        rooted = t + eps > turn * (2 - p) / (1 - p) * (1 + 1e-6)
+        target = t[rooted]
+        root = target.copy()
+        for _ in range(60):
+            pull = step * self.weights(root)
+            move = (root + pull - target) / (1 - (1 - p) * pull / (root + eps))
+            previous, root = root, np.maximum(root - move, 0.0)
+            if np.all(previous - root <= 4 * np.finfo(t.dtype).eps * target):
+                break
+        x = np.zeros_like(t)
+        x[rooted] = root
+        return [x]
+
+    def smoothed(self, eps: float) -> Penalty:
+        return self if self.eps > 0 or self.p == 1 else replace(self, eps=eps)
+
+
+@dataclass(frozen=True)
+class PiE(SeparablePenalty):
+    """Piecewise exponential, 1 − exp(−β|t|). Zhang and Xin, Table 5.1."""
+
+    name = "pie"
+    label = "PiE"
+    formula = r"\sum_i 1-e^{-\beta |x_i|}"
+    summary = "Piecewise exponential: every large entry costs about one."
+
+    beta: float = tunable(
+        10.0,
+        "β",
+        "How fast the cost levels off: large β counts non-zeros.",
+        slider=(0.1, 100),
+        limits=POSITIVE,
+        log=True,
+    )
+
+    def phi(self, t: Array) -> Array:
+        return -np.expm1(-self.beta * t)
+
+    def weights(self, t: Array) -> Array:
+        return self.beta * np.exp(-self.beta * t)
+
+    def candidates(self, t: Array, step: float) -> list[Array]:
+        exponent = math.log(step) + 2 * math.log(self.beta) - self.beta * t.astype(float)
+        # Lambert W has no real value below −1/e, and SciPy returns NaN at that very point.
+        branch = lambertw(-np.exp(np.minimum(exponent, -1 - 1e-14))).real
+        return [t + (branch / self.beta).astype(t.dtype)]
+
+
+@dataclass(frozen=True)
+class Log(SeparablePenalty):
+    """Smoothed logarithm, log(1 + |t|/ε): that of Yin and Xin, shifted to be zero at zero."""
+
+    name = "log"
+    label = "Log"
+    formula = r"\sum_i \log\left(1+\frac{|x_i|}{\varepsilon}\right)"
+    summary = "The logarithm behind reweighted L1: it keeps growing, but ever more slowly."
+
+    eps: float = tunable(
+        0.1,
+        "ε",
+        "Entries well below ε are charged as by L1; larger ones much less.",
+        slider=(1e-3, 10),
+        limits=POSITIVE,
+        log=True,
+    )
+
+    def phi(self, t: Array) -> Array:
+        return np.log1p(t / self.eps)
+
+    def weights(self, t: Array) -> Array:
+        return 1 / (t + self.eps)
+
+    def candidates(self, t: Array, step: float) -> list[Array]:
+        shifted = t + self.eps
+        return [t - 2 * step / (shifted + np.sqrt(np.maximum(shifted**2 - 4 * step, 0.0)))]

@@ -1,0 +1,19 @@
+"""What every seeded test problem offers."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from tl1.parameters import Tunable
+
+
+@dataclass(frozen=True)
+class Problem(Tunable, ABC):
+    """A recipe for random problems. Every field is a `tunable`, so its repr is its code."""
+
+    call: ClassVar[str]  # the function of `tl1` that solves it
+    parts: ClassVar[tuple[str, ...]]  # the names of what `draw` returns
+
+    @abstractmethod
+    def draw(self, seed: int = 0) -> tuple[Any, ...]:
+        """The positional arguments of the solving call, and then the truth."""
