@@ -1,0 +1,106 @@
+"""Formats made for arrays: .npy, .npz and MatrixMarket. Sizes are checked before reading."""
+
+import io
+import re
+import zipfile
+from typing import Any
+
+import numpy as np
+from numpy.lib import format as npy
+
+from tl1.arrays import Array
+from tl1.errors import InputError
+from tl1.files.table_base import Options, Table, require_entries
+
+_SPARSE_KEYS = {"format", "shape", "data"}
+
+
+def table_from_array(array: Any, format: str) -> Table:
+    if hasattr(array, "toarray"):
+        if hasattr(array, "check_format"):
+            array.check_format(full_check=True)  # toarray trusts the indices
+        array = array.toarray()
+    if array.dtype.kind == "c":
+        raise InputError("it holds complex numbers. Save the real and imaginary parts separately.")
+    if array.ndim > 2:
+        raise InputError(f"it holds an array of shape {array.shape}. Save a matrix or a vector.")
+    with np.errstate(all="ignore"):
+        values = np.array(array, dtype=float, order="C")
+    return Table(values if values.ndim == 2 else values.reshape(-1, 1), format=format)
+
+
+def read_npy(data: bytes, options: Options) -> Table:
+    return table_from_array(_array(io.BytesIO(data), options), "a NumPy file")
+
+
+def _header(stream: Any) -> tuple[tuple[int, ...], np.dtype[Any]]:
+    first = npy.read_magic(stream) == (1, 0)
+    shape, _, dtype = (npy.read_array_header_1_0 if first else npy.read_array_header_2_0)(stream)
+    stream.seek(0)
+    return shape, dtype
+
+
+def _array(stream: Any, options: Options, kinds: str = "biufc") -> Array:
+    shape, dtype = _header(stream)
+    if dtype.kind not in kinds or dtype.itemsize > 32:
+        raise InputError(
+            "it holds text, records or Python objects, and nothing is ever unpickled. "
+            "Save a plain array of floats."
+        )
+    require_entries(shape, options.max_entries)
+    return npy.read_array(stream, allow_pickle=False)
+
+
+def array_names(archive: zipfile.ZipFile) -> list[str]:
+    names = [name[:-4] for name in archive.namelist() if name.endswith(".npy")]
+    return [] if _SPARSE_KEYS.issubset(names) else names
+
+
+def read_npz(archive: zipfile.ZipFile, options: Options) -> Table:
+    def load(name: str, kinds: str = "biufc") -> Array:
+        with archive.open(f"{name}.npy") as stream:
+            return _array(stream, options, kinds)
+
+    if names := array_names(archive):
+        name = options.choose("variable", names)
+        return table_from_array(load(name), f"variable {name!r} of a NumPy archive")
+    from scipy import sparse
+
+    shape, layout = tuple(load("shape").tolist()), load("format", "SU").astype(str).item()
+    require_entries(shape, options.max_entries)
+    if layout in ("csr", "csc"):
+        kind = sparse.csr_array if layout == "csr" else sparse.csc_array
+        matrix = kind((load("data"), load("indices"), load("indptr")), shape=shape)
+    elif layout == "coo":
+        matrix = sparse.coo_array((load("data"), (load("row"), load("col"))), shape=shape)
+    else:
+        raise InputError(f"it holds a sparse matrix in {layout!r} form. Save it in CSR form.")
+    return table_from_array(matrix, "a SciPy sparse matrix")
+
+
+def read_matrix_market(text: str, options: Options) -> Table:
+    from scipy.io import mminfo, mmread
+
+    banner, _, rest = text.lstrip().partition("\n")
+    body = re.sub(r"(?m)^[ \t]*(%.*)?\n", "", rest + "\n")
+    # SciPy reads "1,5" or "1.5x" as far as it can, and says nothing.
+    token = r"[-+]?+(?:(?:\d++\.?+\d*+|\.\d++)(?:e[-+]?+\d++)?+|nan|inf(?:inity)?+)(?!\S)"
+    if wrong := re.search(rf"(?<!\S)(?!{token})\S+", body, re.IGNORECASE):
+        raise InputError(f"it has {wrong[0]!r:.40}, which is not a number. Correct that entry.")
+    clean = f"{banner}\n{body}".encode("ascii")
+    rows, columns, entries, layout, field, symmetry = mminfo(io.BytesIO(clean))
+    require_entries([rows, columns], options.max_entries)
+    require_entries([entries], options.max_entries)
+    if rows * columns == 0 or (symmetry != "general" and rows != columns):
+        raise InputError(f"it declares a {symmetry} {rows} × {columns} matrix. Correct its size.")
+    per_line = 2 * (layout == "coordinate") + {"pattern": 0, "complex": 2}.get(field, 1)
+    lines = body.splitlines()[1:]
+    if layout == "array" and symmetry != "general":
+        entries = rows * (rows + (-1 if symmetry == "skew-symmetric" else 1)) // 2
+    if len(lines) != entries or any(len(line.split()) != per_line for line in lines):
+        raise InputError(
+            f"it should have {entries} lines of {per_line} numbers after its size. Save it again."
+        )
+    if field == "integer":  # read as integers, 1.5 would become 1
+        clean = re.sub(rb"(?i)integer", b"real", clean, count=1)
+    return table_from_array(mmread(io.BytesIO(clean)), "a MatrixMarket file")

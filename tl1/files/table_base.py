@@ -1,0 +1,107 @@
+"""What the table readers share: the result, the options and the limits."""
+
+import math
+import zipfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tl1.arrays import Array
+from tl1.errors import InputError
+
+MAX_BYTES = 128 * 2**20  # of a file, and of what it unpacks to
+MAX_ENTRIES = 5_000_000
+MAX_WORKBOOK_CELLS = 1_000_000
+
+Labels = tuple[str, ...] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Numbers from a file, with NaN for blanks, and an account of how they were read."""
+
+    values: Array
+    row_labels: Labels = None
+    column_labels: Labels = None
+    format: str = ""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def description(self) -> str:
+        """Plain text, which may quote the file: never render it as Markdown."""
+        shape = " × ".join(map(str, self.values.shape))
+        count = "number" if self.values.size == 1 else "numbers"
+        return "; ".join([f"{shape} {count} from {self.format}", *self.notes])
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keywords of `read_table`, and whether a vector is expected."""
+
+    name: str | None = None
+    prefer: Sequence[str] = ()
+    header: bool | None = None
+    row_labels: bool | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    skip_rows: int = 0
+    max_entries: int = MAX_ENTRIES
+    vector: bool = False
+
+    def __post_init__(self) -> None:
+        one_character = isinstance(self.delimiter, str) and len(self.delimiter) == 1
+        checks = {
+            "name": (isinstance(self.name, str | None), "the name of a variable or sheet"),
+            "header": (isinstance(self.header, bool | None), "True or False"),
+            "row_labels": (isinstance(self.row_labels, bool | None), "True or False"),
+            "delimiter": (
+                self.delimiter is None or (one_character and self.delimiter not in '"\r\n'),
+                "one character, such as ',' or ';'",
+            ),
+            "decimal": (self.decimal in (None, ".", ","), "'.' or ','"),
+            "encoding": (isinstance(self.encoding, str | None), "a name such as 'cp1251'"),
+            "skip_rows": (isinstance(self.skip_rows, int) and self.skip_rows >= 0, "0 or more"),
+            "max_entries": (
+                isinstance(self.max_entries, int) and self.max_entries >= 1,
+                "a whole number from 1 upwards",
+            ),
+        }
+        for option, (valid, wanted) in checks.items():
+            if not valid:
+                raise InputError(f"{option} cannot be {getattr(self, option)!r:.60}. Use {wanted}.")
+
+    def choose(self, kind: str, names: Sequence[str]) -> str:
+        """Which of a file's variables or sheets to read."""
+        if not names:
+            raise InputError(f"it has no {kind} of numbers. Save a plain real matrix.")
+        for wanted in self.prefer if self.name is None else [self.name]:
+            if wanted in names:
+                return wanted
+            if matches := [name for name in names if name.strip().lower() == wanted.lower()]:
+                return matches[0]
+        listed = ", ".join(f"{name!r:.40}" for name in names[:12])
+        if self.name is not None:
+            raise InputError(f"it has no {kind} {self.name!r:.40}. Set name to one of {listed}.")
+        if len(names) > 1:
+            raise InputError(f"it has {len(names)} {kind}s ({listed}). Set name to choose one.")
+        return names[0]
+
+
+def require_entries(shape: Sequence[int], limit: int) -> None:
+    if math.prod(max(int(side), 1) for side in shape) > limit:
+        raise InputError(f"it has more than the limit of {limit:,} entries. Use a smaller table.")
+
+
+def require_bytes(size: int) -> None:
+    if size > MAX_BYTES:
+        raise InputError(
+            f"it is, or unpacks to, more than the limit of {MAX_BYTES // 2**20} MB. "
+            "Use a smaller file."
+        )
+
+
+def require_small_archive(archive: zipfile.ZipFile) -> None:
+    # Only deflate is unpacked in bounded pieces, and no further than its declared size.
+    if any(entry.compress_type not in (0, zipfile.ZIP_DEFLATED) for entry in archive.infolist()):
+        raise InputError("it uses an unusual compression. Save it again as .npz or .xlsx.")
+    require_bytes(sum(entry.file_size for entry in archive.infolist()))

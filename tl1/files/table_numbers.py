@@ -1,0 +1,89 @@
+"""One cell of a table: a number however it is spelled, a blank, or text."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from tl1.errors import InputError
+
+Cell = str | float  # a workbook's numbers arrive as floats
+
+MARK_NAMES = {".": "decimal point", ",": "decimal comma"}
+_BLANKS = {"", "nan", "-nan", "na", "n/a", "#n/a", "<na>", "null", "none", "?", "-", "–", "—", "."}
+_SPELLINGS = str.maketrans("−–\xa0\u202f\u2009’D", "--   'e") | {ord("d"): "e"}
+
+
+def _pattern(mark: str, group: str) -> re.Pattern[str]:
+    whole = rf"\d+|[1-9]\d{{0,2}}(?P<group>[{group} '])\d{{3}}(?:(?P=group)\d{{3}})*"
+    digits = rf"(?:{whole})(?:[{mark}]\d+|\.)?|[{mark}]\d+"
+    return re.compile(rf"[-+]?(?:(?:{digits})(?:e[-+]?\d+)?|inf|infinity)", re.IGNORECASE)
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def number(cell: Cell, mark: str) -> float | None:
+    """The value with this decimal mark: NaN for a blank, None for text."""
+    if isinstance(cell, float):
+        return cell
+    if cell.lower() in _BLANKS:
+        return math.nan
+    text = cell.translate(_SPELLINGS)
+    match = _PATTERNS[mark].fullmatch(text)
+    if match is None:
+        return None
+    try:
+        return float(text.replace(match["group"] or " ", "").replace(mark, "."))
+    except ValueError:
+        return None
+
+
+def is_text(cell: Cell) -> bool:
+    return number(cell, ".") is None and number(cell, ",") is None
+
+
+def is_value(cell: Cell) -> bool:
+    """A number, or a word such as NaN that stands for a missing one."""
+    return cell != "" and not is_text(cell)
+
+
+def numbers(cells: list[Cell], mark: str) -> list[float | None]:
+    """`number` for a whole row, quickly where the row is plain."""
+    try:
+        joined = "\n".join(cells)  # type: ignore[arg-type]
+        if mark == "," and "." not in joined:
+            joined, plain = joined.replace(",", "."), True
+        else:
+            plain = mark == "."
+        if plain and "_" not in joined and joined.count("\n") == len(cells) - 1:
+            return [float(text or "nan") for text in joined.split("\n")]
+    except (TypeError, ValueError):
+        pass
+    return [number(cell, mark) for cell in cells]
+
+
+def decimal_mark(rows: Iterable[tuple[int, list[Cell]]], semicolons: bool) -> str:
+    """The mark shown by the first number that can be read in one way only."""
+    doubtful: tuple[int, str] | None = None
+    for line, cells in rows:
+        for cell in cells:
+            if isinstance(cell, float) or not ("." in cell or "," in cell):
+                continue
+            point, comma = number(cell, "."), number(cell, ",")
+            if (point is None) != (comma is None):
+                return "." if comma is None else ","
+            could_group = "," in cell or semicolons
+            if doubtful is None and could_group and point and comma and abs(point - comma) > 0:
+                doubtful = line, cell
+    if doubtful:
+        line, cell = doubtful
+        raise InputError(
+            f"{cell!r:.40} in row {line} is {number(cell, '.'):g} with a decimal point and "
+            f"{number(cell, ','):g} with a decimal comma, and no other number tells which. "
+            "Set decimal to '.' or ','."
+        )
+    return "."
+
+
+def label(cell: Cell) -> str:
+    return f"{cell:.15g}" if isinstance(cell, float) else cell

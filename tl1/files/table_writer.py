@@ -1,0 +1,116 @@
+"""A matrix or a vector as the bytes of a file."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tl1.arrays import Array, real_array
+from tl1.errors import InputError
+from tl1.parameters import look_up
+
+Names = Sequence[str] | None
+_SHEET_ROWS, _SHEET_COLUMNS = 2**20, 2**14
+
+
+def table_bytes(
+    values: ArrayLike,
+    suffix: str = ".csv",
+    *,
+    row_labels: Names = None,
+    column_labels: Names = None,
+    name: str = "x",
+) -> bytes:
+    """The file for a suffix in `SUFFIXES`. Text and workbooks keep the labels.
+
+    A vector is written as a column. `name` is that of the variable or sheet.
+    """
+    write = look_up("The output's suffix", suffix.lower(), _WRITERS)
+    array = real_array("values", values)
+    if array.ndim not in (1, 2) or array.size == 0:
+        raise InputError(f"values has shape {array.shape}. Pass a matrix or a vector.")
+    for labels, count in zip((row_labels, column_labels), _columns(array).shape, strict=True):
+        if labels is not None and len(labels) != count:
+            raise InputError(f"There are {len(labels)} labels for {count} lines. Pass one each.")
+    stream = io.BytesIO()
+    write(stream, array, name, _rows(_columns(array), row_labels, column_labels))
+    return stream.getvalue()
+
+
+def as_text(label: str) -> str:
+    """A label that a spreadsheet which opens a CSV file will not run as a formula."""
+    risky = label.lstrip().startswith(("=", "+", "-", "@")) or label.startswith(("\t", "\r"))
+    return f"'{label}" if risky and not re.fullmatch(r"[-+]\d+(\.\d+)?", label) else label
+
+
+def _columns(array: Array) -> Array:
+    return array.reshape(len(array), -1)
+
+
+def _rows(matrix: Array, row_labels: Names, column_labels: Names) -> Iterator[list[Any]]:
+    if column_labels is not None:
+        yield [*([] if row_labels is None else [""]), *map(str, column_labels)]
+    for index, row in enumerate(matrix):
+        cells = [value if math.isfinite(value) else repr(value) for value in row.tolist()]
+        yield cells if row_labels is None else [str(row_labels[index]), *cells]
+
+
+def _delimited(delimiter: str) -> Callable[..., None]:
+    def write(stream: io.BytesIO, array: Array, name: str, rows: Iterator[list[Any]]) -> None:
+        text = io.StringIO()
+        # Quotes stop a spreadsheet with another delimiter from splitting a label into a formula.
+        writer = csv.writer(text, delimiter=delimiter, quoting=csv.QUOTE_NONNUMERIC)
+        for row in rows:
+            writer.writerow([as_text(c) if isinstance(c, str) and c != "-inf" else c for c in row])
+        content = text.getvalue()
+        stream.write(content.encode("utf-8" if content.isascii() else "utf-8-sig"))  # for Excel
+
+    return write
+
+
+def _workbook(stream: io.BytesIO, array: Array, name: str, rows: Iterator[list[Any]]) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    if len(array) >= _SHEET_ROWS or _columns(array).shape[1] >= _SHEET_COLUMNS:
+        raise InputError(f"Shape {array.shape} does not fit on a sheet. Write .csv or .npy.")
+    book = Workbook()
+    sheet = book.worksheets[0]
+    sheet.title = name
+    for line, row in enumerate(rows, 1):
+        for column, value in enumerate(row, 1):
+            if isinstance(value, str):
+                sheet.cell(line, column, ILLEGAL_CHARACTERS_RE.sub("", value)).data_type = "s"
+            else:
+                sheet.cell(line, column, value)
+    book.save(stream)
+
+
+def _matlab(stream: io.BytesIO, array: Array, name: str, rows: object) -> None:
+    from scipy.io import savemat
+
+    savemat(stream, {name: _columns(array)})
+
+
+def _matrix_market(stream: io.BytesIO, array: Array, name: str, rows: object) -> None:
+    from scipy.io import mmwrite
+
+    mmwrite(stream, _columns(array), symmetry="general")
+
+
+_WRITERS: dict[str, Callable[..., None]] = {
+    ".csv": _delimited(","),
+    ".tsv": _delimited("\t"),
+    ".txt": _delimited(" "),
+    ".xlsx": _workbook,
+    ".npy": lambda stream, array, name, rows: np.save(stream, array),
+    ".npz": lambda stream, array, name, rows: np.savez(stream, **{name: array}),
+    ".mat": _matlab,
+    ".mtx": _matrix_market,
+}
+SUFFIXES = tuple(_WRITERS)
