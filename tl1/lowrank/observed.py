@@ -1,0 +1,181 @@
+"""The observed entries of a matrix, and what they can and cannot determine."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from tl1.arrays import Array, real_array, require_dimensions
+from tl1.driver import Iterate, Stop
+from tl1.errors import InputError
+from tl1.lowrank.ranks import MAX_ENTRIES, freedom_ratio, largest_rank
+
+EXACT = 1e-6  # a smaller misfit counts as none
+
+
+@dataclass(frozen=True, eq=False)
+class Observed:
+    """Entry `index[i]` of the flattened matrix is `offset + unit·values[i]`.
+
+    Solvers work on `values`, which are of size 1. `offset` and `unit` may have one per column.
+    """
+
+    shape: tuple[int, ...]
+    index: Array
+    values: Array
+    unit: Any
+    offset: Any = 0.0
+
+    @classmethod
+    def of(cls, M: Array) -> "Observed":
+        index = np.flatnonzero(~np.isnan(M))
+        values = M.take(index)
+        unit = root_mean_square(values) or 1.0
+        return cls(M.shape, index, values / unit, unit)
+
+    @cached_property
+    def places(self) -> tuple[Array, Array]:
+        """The row and the column of each entry."""
+        return np.divmod(self.index, self.shape[1])
+
+    @property
+    def largest_rank(self) -> int:
+        return largest_rank(self.shape, self.index.size)
+
+    def part(self, chosen: Array) -> "Observed":
+        return replace(self, index=self.index[chosen], values=self.values[chosen])
+
+    def fill(self, X: Array) -> Array:
+        """X, with the observed entries written into it."""
+        X.put(self.index, self.values)
+        return X
+
+    def misfit(self, X: Array) -> float:
+        distance = np.linalg.norm(X.take(self.index) - self.values)
+        return float(distance / (np.linalg.norm(self.values) or 1.0))
+
+    def restored(self, X: Array) -> Array:
+        return self.offset + self.unit * X
+
+    def column_statistics(self) -> tuple[Array, Array]:
+        """The mean and the standard deviation of each column's `values`."""
+        columns, width = self.places[1], self.shape[1]
+        counts = np.maximum(np.bincount(columns, minlength=width), 1)
+        mean = np.bincount(columns, self.values, width) / counts
+        deviation = np.sqrt(
+            np.bincount(columns, (self.values - mean[columns]) ** 2, width) / counts
+        )
+        return mean, np.where(deviation > 1e-12 * np.abs(mean), deviation, 0.0)
+
+    def standardized(self) -> "Observed":
+        """The same entries with mean 0 and deviation 1 in each column; a constant one stays so."""
+        mean, deviation = self.column_statistics()
+        columns = self.places[1]
+        values = (self.values - mean[columns]) / np.where(deviation > 0, deviation, np.inf)[columns]
+        return Observed(self.shape, self.index, values, self.unit * deviation, self.unit * mean)
+
+    def report(self, X: Array, rank: int, threshold: float, change: float = math.inf) -> Iterate:
+        """The iterate for X. Its progress is the share of eight digits that has settled."""
+        standardized = np.ndim(self.unit) > 0
+        metrics = {
+            "misfit": self.misfit(X),
+            "rank": rank,
+            "threshold": float(threshold if standardized else threshold * self.unit),
+            "standardized": float(standardized),
+        }
+        progress = -math.log10(min(max(change, 1e-8), 1.0)) / 8
+        return Iterate(lambda: self.restored(X), metrics, progress=progress)
+
+    def verdict(self, X: Array, rank: int, **details: Any) -> Stop:
+        """How a run that has settled at X ends: it counts only if the entries determine X."""
+        misfit, freedom = self.misfit(X), freedom_ratio(self.shape, rank, self.index.size)
+        details = {"rank": rank, "misfit": misfit, "freedom_ratio": freedom, **details}
+        if doubt := self._doubt(rank, freedom, misfit):
+            return Stop(False, f"Not determined: {doubt}", details)
+        if misfit <= EXACT:
+            reason = f"Converged to a matrix of rank {rank} that fits the observed entries."
+        else:
+            reason = (
+                f"Converged to a matrix of rank {rank} that misses the observed entries by "
+                f"{100 * misfit:.2g}%, so it is an approximation."
+            )
+        for kind, place, length in zip(("row", "column"), self.places, self.shape, strict=True):
+            thin = np.flatnonzero(np.bincount(place, minlength=length) < rank)
+            details[f"thin_{kind}s"] = thin.tolist()
+            if thin.size:
+                reason += (
+                    f" Fewer than {rank} entries are observed in {listed(kind, details[f'thin_{kind}s'])}"
+                    " (counted from 0), so the rest there is a guess."
+                )
+        guessed = misfit <= EXACT and bool(details["thin_rows"] or details["thin_columns"])
+        return Stop(not guessed, reason, details)
+
+    def _doubt(self, rank: int, freedom: float, misfit: float) -> str:
+        if freedom > 1 and misfit < 1e-3:  # a larger misfit means that a penalty chose among them
+            return (
+                f"many matrices of rank {rank} fit so few entries (freedom ratio {freedom:.2f}). "
+                f"The largest rank that they can determine is {self.largest_rank}."
+            )
+        (rows, columns), size = self.places, sum(self.shape)
+        links = np.ones(rows.size, dtype=bool), (rows, columns + self.shape[0])
+        groups = connected_components(sparse.coo_array(links, shape=(size, size)), directed=False)[
+            0
+        ]
+        if groups > 1 and rank > 0:
+            return (
+                f"the observed entries fall into {groups} groups that share no row or column, "
+                "so nothing ties one group's scale to another's."
+            )
+        return ""
+
+
+def root_mean_square(values: Array) -> float:
+    top = float(np.abs(values).max(initial=0.0))
+    return top * math.sqrt(np.mean((values / top) ** 2)) if top else 0.0
+
+
+def listed(kind: str, names: Sequence[Any]) -> str:
+    """Such as "row 3" or "columns 0, 1, 2, 3, 4 and 7 more"."""
+    more = f" and {len(names) - 5} more" if len(names) > 5 else ""
+    return f"{kind}{'s' * (len(names) > 1)} {', '.join(map(str, names[:5]))}{more}"
+
+
+def checked_matrix(M: Any) -> Array:
+    """M as floats, with something observed and nothing infinite."""
+    M = real_array("M", M)
+    require_dimensions("M", M, 2)
+    if M.size > MAX_ENTRIES:
+        raise InputError(
+            f"M has {M.size:,} entries, over the limit of {MAX_ENTRIES:,}. Pass a part of it."
+        )
+    if np.isinf(M).any():
+        row, column = np.argwhere(np.isinf(M))[0]
+        raise InputError(
+            f"M has an infinite value at index {row}, {column}. "
+            "Replace it with a finite number, or with NaN if it is missing."
+        )
+    if np.isnan(M).all():
+        raise InputError("M has no observed entry: all are NaN (blank). Pass some numbers.")
+    return M
+
+
+def empty_lines(M: Array) -> tuple[Array, Array]:
+    """The rows, and the columns, in which nothing is observed."""
+    missing = np.isnan(M)
+    return np.flatnonzero(missing.all(axis=1)), np.flatnonzero(missing.all(axis=0))
+
+
+def hold_out(observed: Observed, rng: np.random.Generator, most: int = 2000) -> Array:
+    """True for a random tenth of the entries, never the last one of a row or column."""
+    order = rng.permutation(observed.index.size)
+    spare = np.ones(order.size, dtype=bool)
+    for place in observed.places:
+        spare[np.unique(place[order], return_index=True)[1]] = False
+    held = np.zeros(order.size, dtype=bool)
+    held[rng.permutation(order[spare])[: min(math.ceil(order.size / 10), most)]] = True
+    return held

@@ -1,0 +1,163 @@
+"""Singular value thresholding: TS1, TS1-s1 and TS1-s2 (Zhang's thesis, §3.2)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from tl1.arrays import Array
+from tl1.driver import Iterates
+from tl1.errors import InputError
+from tl1.lowrank.observed import EXACT, Observed
+from tl1.lowrank.ranks import eigengap_rank
+from tl1.lowrank.subspace import Subspace, Triplets
+from tl1.penalties import TL1, SeparablePenalty
+
+FAST, SLOW = 0.9, 0.975  # the threshold's decay in one step, with and without a rank to go by
+
+Shrink = Callable[[Array, float], Array]  # the singular values above a threshold, and that
+
+
+class Schedule:
+    """The threshold of each step, and the most singular values that may pass it.
+
+    The threshold falls from the largest singular value to `floor` or, if that is None, to the
+    first singular value beyond the rank.
+    """
+
+    def __init__(self, rank: int, estimate: bool, gradual: bool, floor: float | None = None):
+        self.rank, self.threshold = rank, np.inf
+        self.gradual, self._estimate, self._floor = gradual, estimate, floor
+        self._rested = 0
+
+    @property
+    def resting(self) -> bool:
+        return self._rested > 0
+
+    def advance(self, triplets: Triplets, kept: int) -> None:
+        values = triplets.values
+        if self._estimate and self._rested > 50:
+            # A mean away from zero makes a gap after the first value, so that one is believed last.
+            self.cut_at_gap(values, lowest=2 if self._rested < 300 else 1)
+        clear = kept == self.rank or triplets.beyond(kept) < self.threshold / 3
+        decay = FAST if clear or not (self._estimate or self._floor is not None) else SLOW
+        lowered = decay * min(self.threshold, values[0]) if self.gradual else 0.0
+        floor = triplets.beyond(self.rank) if self._floor is None else self._floor
+        self.threshold = max(lowered, floor, 1e-14 * values[0])
+        self._rested = self._rested + 1 if self.threshold > lowered else 0
+
+    def cut_at_gap(self, values: Array, lowest: int) -> bool:
+        """Lower an overestimated rank to the eigengap, once."""
+        gap = eigengap_rank(values, lowest) if self._estimate else None
+        if gap is None or gap > self.rank:
+            return False
+        self.rank, self._estimate = gap, False
+        return True
+
+
+def threshold_iterates(
+    observed: Observed,
+    shrink: Shrink,
+    schedule: Schedule,
+    subspace: Subspace,
+    tol: float,
+) -> Iterates:
+    """Put the observed entries back, shrink the singular values, and repeat."""
+    X, move = np.zeros(observed.shape), np.zeros(observed.shape)
+    rank = streak = 0
+    while True:
+        push = streak / (streak + 3) if schedule.gradual else 0.0
+        wanted = rank if schedule.gradual else schedule.rank
+        triplets = subspace.leading(observed.fill(X + push * move), wanted)
+        schedule.advance(triplets, rank)
+        values = triplets.values[: schedule.rank]
+        values = values[values > schedule.threshold]
+        kept = shrink(values, schedule.threshold) if values.size else values
+        following, rank = triplets.matrix(kept), int(np.count_nonzero(kept))
+        new_move = following - X
+        length = np.vdot(new_move, new_move)
+        streak = 0 if push * np.vdot(move, new_move) > length else streak + 1  # it overshot
+        X, move = following, new_move
+        change = float(np.sqrt(length) / (np.linalg.norm(kept) or 1.0))
+        iterate = observed.report(X, rank, schedule.threshold, change)
+        yield iterate
+        misfit = iterate.metrics["misfit"]
+        if change > max(tol, 1e-5 * misfit):
+            continue
+        if misfit <= max(EXACT, tol) or (
+            schedule.resting and not schedule.cut_at_gap(triplets.values, lowest=1)
+        ):
+            return observed.verdict(X, rank)
+
+
+def ts1(
+    observed: Observed,
+    penalty: SeparablePenalty,
+    rank: int | None,
+    rng: np.random.Generator,
+    tol: float,
+    *,
+    lam: float,
+    accelerate: bool,
+    full_svd: bool,
+) -> Iterates:
+    if lam == 0 and not accelerate:
+        raise InputError("lam cannot be 0 when accelerate is off. Pass a positive lam.")
+    unit = observed.unit
+    floor = penalty.threshold(lam) / unit if lam else 0.0
+
+    def shrink(values: Array, threshold: float) -> Array:
+        step = lam if threshold == floor else penalty.step_for_threshold(threshold * unit)
+        return penalty.shrink(values * unit, step) / unit
+
+    schedule = Schedule(rank or min(observed.shape), False, accelerate, floor)
+    subspace = Subspace(observed.shape[1], rng, full_svd)
+    return threshold_iterates(observed, shrink, schedule, subspace, tol)
+
+
+def ts1_s1(
+    observed: Observed,
+    penalty: TL1,
+    rank: int | None,
+    rng: np.random.Generator,
+    tol: float,
+    *,
+    max_rank: int,
+    accelerate: bool,
+    full_svd: bool,
+) -> Iterates:
+    unit = observed.unit
+
+    def shrink(values: Array, threshold: float) -> Array:
+        # Where the threshold curve jumps, the jump is put at the last value kept, which survives.
+        at = threshold if threshold * unit <= penalty.a / 2 else values[-1]
+        return penalty.candidates(values * unit, penalty.step_for_threshold(at * unit))[0] / unit
+
+    schedule = _adaptive(observed, rank, max_rank, accelerate)
+    subspace = Subspace(observed.shape[1], rng, full_svd)
+    return threshold_iterates(observed, shrink, schedule, subspace, tol)
+
+
+def ts1_s2(
+    observed: Observed,
+    penalty: TL1,
+    rank: int | None,
+    rng: np.random.Generator,
+    tol: float,
+    *,
+    max_rank: int,
+    accelerate: bool,
+    full_svd: bool,
+) -> Iterates:
+    critical = TL1(a=2)  # in units of the threshold, so the penalty's own `a` plays no part
+
+    def shrink(values: Array, threshold: float) -> Array:
+        return threshold * critical.shrink(values / threshold, critical.critical_step)
+
+    schedule = _adaptive(observed, rank, max_rank, accelerate)
+    subspace = Subspace(observed.shape[1], rng, full_svd)
+    return threshold_iterates(observed, shrink, schedule, subspace, tol)
+
+
+def _adaptive(observed: Observed, rank: int | None, max_rank: int, gradual: bool) -> Schedule:
+    most = rank or min(max_rank, *observed.shape) or max(observed.largest_rank, 1)
+    return Schedule(most, rank is None, gradual)
