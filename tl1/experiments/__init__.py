@@ -1,0 +1,1 @@
+"""Runs, sweeps, and the experiments of the papers as data."""

@@ -1,0 +1,74 @@
+"""Families of sensing matrices."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+from scipy import fft
+from scipy.sparse.linalg import LinearOperator
+
+from tl1.arrays import Array
+
+
+@dataclass(frozen=True)
+class Family:
+    label: str
+    build: Callable[..., Array]  # (rng, m, n, and the settings named in `uses`)
+    uses: tuple[str, ...] = ()
+    wide_only: bool = False
+
+
+def _gaussian(rng: Generator, m: int, n: int, r: float) -> Array:
+    own, common = rng.standard_normal((m, n)), rng.standard_normal((m, 1))
+    return (np.sqrt(1 - r) * own + np.sqrt(r) * common) / np.sqrt(m)
+
+
+def _oversampled_dct(rng: Generator, m: int, n: int, F: float) -> Array:
+    return np.cos(2 * np.pi * np.outer(rng.random(m), np.arange(n)) / F) / np.sqrt(m)
+
+
+def _orthonormal(rng: Generator, m: int, n: int) -> Array:
+    return np.ascontiguousarray(np.linalg.qr(rng.standard_normal((n, m)))[0].T)
+
+
+def _bernoulli(rng: Generator, m: int, n: int) -> Array:
+    return rng.choice([-1.0, 1.0], (m, n)) / np.sqrt(m)
+
+
+def _partial_dct(rng: Generator, m: int, n: int) -> Array:
+    return np.ascontiguousarray(partial_dct_operator(rng, m, n).rmatmat(np.eye(m)).T)
+
+
+def partial_dct_operator(rng: Generator, m: int, n: int) -> LinearOperator:
+    """m random rows of the orthonormal DCT of length n, applied without storing them."""
+    rows = np.sort(rng.choice(n, m, replace=False))
+
+    def forward(x: Array) -> Array:
+        return fft.dct(x, axis=0, norm="ortho")[rows]
+
+    def backward(y: Array) -> Array:
+        spectrum = np.zeros((n, *y.shape[1:]))
+        spectrum[rows] = y
+        return fft.idct(spectrum, axis=0, norm="ortho")
+
+    return LinearOperator((m, n), forward, backward, matmat=forward, rmatmat=backward, dtype=float)
+
+
+FAMILIES = {
+    "gaussian": Family("Gaussian", _gaussian, ("r",)),
+    "dct": Family("Over-sampled DCT", _oversampled_dct, ("F",)),
+    "orthonormal": Family("Gaussian, orthonormal rows", _orthonormal, wide_only=True),
+    "bernoulli": Family("Bernoulli (±1)", _bernoulli),
+    "partial-dct": Family("Partial DCT", _partial_dct, wide_only=True),
+}
+
+
+def coherence(A: Array) -> float:
+    """The largest |cosine| between two columns."""
+    lengths = np.linalg.norm(A, axis=0)
+    unit, largest = A / np.where(lengths > 0, lengths, 1.0), 0.0
+    for start in range(0, A.shape[1], 256):
+        cosines = unit[:, start : start + 256].T @ unit[:, start:]
+        largest = max(largest, np.abs(np.triu(cosines, 1)).max())
+    return float(min(largest, 1.0))

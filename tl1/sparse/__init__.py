@@ -1,0 +1,6 @@
+"""Solvers for sparse vectors."""
+
+from tl1.sparse.api import recover
+from tl1.sparse.solvers import SOLVERS
+
+__all__ = ["SOLVERS", "recover"]

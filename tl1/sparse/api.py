@@ -1,0 +1,123 @@
+"""`recover`: the one way into the vector solvers."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from tl1.arrays import finite_array
+from tl1.driver import Iterates, OnStep, Result, answer, drive
+from tl1.errors import InputError
+from tl1.parameters import look_up
+from tl1.penalties import Penalty
+from tl1.solver import Solver
+from tl1.sparse.analysis import Analysis
+from tl1.sparse.inputs import checked_system
+from tl1.sparse.solvers import SOLVERS
+from tl1.sparse.system import MAX_DENSE_ENTRIES, System
+
+
+def recover(
+    A: Any,
+    y: ArrayLike,
+    *,
+    penalty: Penalty | None = None,
+    solver: str = "auto",
+    lam: float | None = None,
+    noise: float | None = None,
+    sparsity: int | None = None,
+    D: Any = None,
+    seed: int | None = None,
+    on_step: OnStep | None = None,
+    **options: Any,
+) -> Result:
+    """Find a sparse x with Ax ≈ y. A is an array, a SciPy sparse matrix or a LinearOperator.
+
+    The model is min P(x) subject to Ax = y, unless one of these is given:
+
+    - `lam`: min ½‖Ax − y‖² + lam·P(x);
+    - `noise`, the standard deviation of one measurement: ‖Ax − y‖ ≤ noise·√m;
+    - `sparsity`: the best fit with that many non-zeros.
+
+    With `D`, the penalty acts on Dx. `options` are `max_iter`, `tol` and the solver's own.
+    `on_step` is called with each `Step`, and stops the run by returning True.
+    """
+    method = look_up("solver", solver, SOLVERS)
+    penalty = method.checked_penalty(penalty)
+    options, budget = method.checked_options(options)
+    system = checked_system(A, y, method, seed, lam=lam, noise=noise, sparsity=sparsity)
+    analysis = None
+    if D is not None:
+        analysis = Analysis(system, finite_array("D", D.toarray() if sparse.issparse(D) else D, 2))
+        system = analysis.system
+    if method.name == "auto" and (system.lam or (analysis and analysis.has_dependent_rows)):
+        # The caller has fixed the model, which leaves nothing for the search to choose.
+        method = SOLVERS["dca"]
+        penalty = method.checked_penalty(penalty)
+        options, budget = method.checked_options({"max_iter": min(budget["max_iter"], 2000)})
+    if analysis and analysis.has_dependent_rows and method.name not in ("dca", "irl1"):
+        raise InputError("D has dependent rows. Use solver 'dca' or 'irl1', or drop those rows.")
+    if system.sparsity > system.shape[1]:
+        raise InputError(
+            f"sparsity is {system.sparsity}, but there are only {system.shape[1]} unknowns. "
+            "Lower it."
+        )
+    iterates = _solve(system, method, penalty, options)
+    result = drive(
+        analysis.as_signals(iterates) if analysis else iterates,
+        on_step=on_step,
+        one_thread=system.shape[0] * system.shape[1] < 4_000_000,
+        **budget,
+    )
+    return result if method.name == "auto" else _with_verdict(result, system)
+
+
+def _solve(
+    system: System, method: Solver, penalty: Penalty | None, options: dict[str, Any]
+) -> Iterates:
+    zero = np.zeros(system.shape[1])
+    if not system.y.any():
+        return answer(zero, "There is nothing to fit, so the answer is zero.")
+    if np.linalg.norm(system.y) <= system.radius:
+        return answer(zero, "y is no larger than the noise, so the answer is zero.")
+    pull = np.abs(system.transposed @ system.y).max()
+    if pull <= 1e-14 * np.sqrt(system.y @ system.y) * _size(system):
+        reason = "Ax = y is inconsistent: no column of A explains any of y. The answer is zero."
+        return answer(zero, reason, converged=bool(system.lam))
+    return method.iterate(system, penalty, **options)
+
+
+def _size(system: System) -> float:
+    probe = np.random.default_rng(0).standard_normal(len(system.y))
+    return float(np.abs(system.transposed @ probe).max() / np.linalg.norm(probe))
+
+
+def _with_verdict(result: Result, system: System) -> Result:
+    """Converging is not recovering: add what can be told without the true signal."""
+    last, (m, n) = result.history[-1], system.shape
+    if system.lam or system.noise or "residual" not in last or "on request" in result.reason:
+        return result
+    share = last["residual"] / np.linalg.norm(system.y)
+    factored = isinstance(system.A, np.ndarray) and m * n <= MAX_DENSE_ENTRIES
+    if system.sparsity:
+        if share < 1e-4:
+            return result
+        note = f"It leaves {share:.2%} of y unexplained: noise, or else spikes that it missed."
+    elif share > 1e-7 and factored and not system.whitened.consistent:
+        reason = (
+            f"Ax = y is inconsistent: even least squares leaves {system.whitened.misfit:.2g} of y "
+            "unexplained. Give noise or lam, or use solver 'auto'."
+        )
+        return replace(result, converged=False, reason=reason)
+    elif share > 1e-3:
+        note = f"It leaves {share:.2%} of y unexplained."
+    elif n > (rank := system.whitened.rank if factored else m) <= last["nonzeros"]:
+        note = (
+            f"The answer is not sparse: {last['nonzeros']} non-zeros could fit any y with "
+            f"{rank} equations, so it is probably not the signal."
+        )
+    else:
+        return result
+    return replace(result, reason=f"{result.reason} {note}")

@@ -1,0 +1,101 @@
+"""Checks on the arguments of `recover`."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator
+
+from tl1.arrays import Array, finite_array, real_array, require_dimensions
+from tl1.errors import InputError
+from tl1.parameters import SEED, Parameter
+from tl1.solver import Solver
+from tl1.sparse.system import EQUALITY, NOISE_BALL, REGULARISED, SPARSITY, System
+
+# The keyword that selects each model; with none of them the model is Ax = y.
+MODEL_KEYWORDS = {
+    REGULARISED: Parameter(
+        "lam",
+        1e-3,
+        "Weight λ",
+        "The price of the penalty against the fit: raise it for noisier data.",
+        slider=(1e-7, 10),
+        log=True,
+    ),
+    NOISE_BALL: Parameter(
+        "noise",
+        0.01,
+        "Assumed noise σ",
+        "The noise on one measurement, as the solver is told it.",
+        slider=(1e-4, 1),
+        log=True,
+    ),
+    SPARSITY: Parameter(
+        "sparsity",
+        20,
+        "Assumed sparsity",
+        "How many non-zeros the solver is told to look for.",
+        slider=(1, 128),
+        limits=(1, np.inf),
+    ),
+}
+
+
+def checked_system(A: Any, y: Any, solver: Solver, seed: Any, **model: Any) -> System:
+    A, y = _checked_matrix(A), real_array("y", y)
+    y = finite_array("y", y.reshape(-1) if y.ndim == 2 and 1 in y.shape else y, 1)
+    m, n = A.shape
+    if len(y) != m:
+        cure = "Transpose A." if len(y) == n else "Give one value of y for each row of A."
+        raise InputError(f"A has {m} rows but y has {len(y)} values. {cure}")
+    _require_moderate("y", y)
+    seed = SEED.check(0 if seed is None else seed)
+    return System(A, y, seed=seed, measurements=m, **_checked_model(solver, model))
+
+
+def _checked_matrix(A: Any) -> Any:
+    if isinstance(A, LinearOperator):
+        require_dimensions("A", np.broadcast_to(0.0, A.shape), 2)
+        try:
+            probes = A @ np.ones(A.shape[1]), A.T @ np.ones(A.shape[0])
+        except (NotImplementedError, TypeError, ValueError) as error:
+            raise InputError(
+                "A cannot be applied both ways. Give it a matvec and an rmatvec that fit its shape."
+            ) from error
+        finite_array("A's output", np.concatenate(probes), 1)
+        return A
+    if sparse.issparse(A):
+        require_dimensions("A", np.broadcast_to(0.0, A.shape), 2)
+        A = sparse.csr_array(A)
+        _require_moderate("A", finite_array("A's stored data", np.r_[A.data, 0], 1))
+        return A.astype(float)
+    A = finite_array("A", A, 2)
+    _require_moderate("A", A)
+    return A
+
+
+def _require_moderate(name: str, values: Array) -> None:
+    size = max(values.max(), -values.min())
+    if size and not 1e-50 <= size <= 1e50:
+        raise InputError(f"{name} is of size {size:.0e}. Rescale it to between 1e-50 and 1e50.")
+
+
+def _checked_model(solver: Solver, given: dict[str, Any]) -> dict[str, Any]:
+    chosen = {}
+    for model, keyword in MODEL_KEYWORDS.items():
+        if given[keyword.name] is None or not (value := keyword.check(given[keyword.name])):
+            continue
+        if model not in solver.models:
+            raise InputError(
+                f"{keyword.name} is not used by solver {solver.name!r}. "
+                "Leave it out, or choose another solver."
+            )
+        chosen[keyword.name] = value
+    if "lam" in chosen and len(chosen) > 1:
+        raise InputError(f"{' and '.join(chosen)} select different models. Give only one of them.")
+    if not chosen and EQUALITY not in solver.models:
+        raise InputError(
+            f"sparsity is needed by solver {solver.name!r}. Give the number of non-zeros, "
+            "or use solver 'auto'."
+        )
+    return chosen

@@ -1,0 +1,132 @@
+"""A checked problem, with the factorisations that solvers share."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import linalg, sparse
+
+from tl1.arrays import Array
+from tl1.errors import InputError
+from tl1.penalties import Penalty
+
+EQUALITY, REGULARISED, NOISE_BALL, SPARSITY = "equality", "regularised", "noise-ball", "sparsity"
+EXACT = 1e-11  # a relative residual this small is rounding error
+MAX_DENSE_ENTRIES = 25_000_000
+
+
+@dataclass(frozen=True)
+class Whitened:
+    """Qx = b with orthonormal rows: the least-squares solutions of Ax = y."""
+
+    Q: Array
+    b: Array
+    misfit: float  # the share of y that no x can explain
+
+    @property
+    def rank(self) -> int:
+        return len(self.b)
+
+    @property
+    def consistent(self) -> bool:
+        return self.misfit <= 1e-7
+
+
+def whiten(A: Array, y: Array) -> Whitened:
+    # The Gram matrix is quick, and accurate when A is well conditioned.
+    if len(A) <= A.shape[1]:
+        factor, failed = linalg.lapack.dpotrf(A @ A.T, lower=True)
+        if not failed and linalg.lapack.dtrcon(factor, uplo="L")[0] > 1e-4:
+            inverse = linalg.lapack.dtrtri(factor, lower=True)[0]
+            return Whitened(inverse @ A, inverse @ y, 0.0)
+    # Equations in small units count as much as any, unless they conflict.
+    lengths = np.linalg.norm(A, axis=1)
+    lengths[lengths == 0] = 1.0
+    levelled = _whiten_by_svd(A / lengths[:, None], y / lengths)
+    return levelled if levelled.consistent else _whiten_by_svd(A, y)
+
+
+def _whiten_by_svd(A: Array, y: Array) -> Whitened:
+    columns, values, rows = linalg.svd(A.T, full_matrices=False, lapack_driver="gesvd")
+    kept = values > 1e-10 * values[0]
+    inside = rows[kept] @ y
+    misfit = np.linalg.norm(y - inside @ rows[kept]) / (np.linalg.norm(y) or 1.0)
+    return Whitened(np.ascontiguousarray(columns[:, kept].T), inside / values[kept], float(misfit))
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """A, y and the model. At most one of `lam` and `noise` is above zero."""
+
+    A: Any  # an array, a sparse matrix or a LinearOperator
+    y: Array
+    lam: float = 0.0
+    noise: float = 0.0
+    sparsity: int = 0
+    seed: int = 0
+    measurements: int = 0  # the length of the caller's y, which a penalty on Dx changes
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.A.shape
+
+    @property
+    def radius(self) -> float:
+        """Of the noise ball: the typical length of the noise vector."""
+        return self.noise * np.sqrt(self.measurements or len(self.y))
+
+    @cached_property
+    def transposed(self) -> Any:
+        return self.A.T
+
+    @cached_property
+    def dense(self) -> Array:
+        if isinstance(self.A, np.ndarray):
+            return self.A
+        m, n = self.shape
+        if m * n > MAX_DENSE_ENTRIES:
+            raise InputError(
+                f"A is {m} × {n}, and this solver would have to store it in full (the limit is "
+                f"{MAX_DENSE_ENTRIES:,} entries). Use 'auto', 'thresholding' or 'tl1it-s1'."
+            )
+        if sparse.issparse(self.A):
+            return self.A.toarray()
+        return np.asarray(self.A @ np.eye(n) if n < m else (self.transposed @ np.eye(m)).T, float)
+
+    @cached_property
+    def whitened(self) -> Whitened:
+        return whiten(self.dense, self.y)
+
+    @cached_property
+    def lipschitz(self) -> float:
+        """‖A‖², or for a large A an estimate that errs on the high side."""
+        if isinstance(self.A, np.ndarray) and min(self.shape) <= 300:
+            short = self.A if len(self.A) <= self.shape[1] else self.A.T
+            return float(np.linalg.eigvalsh(short @ short.T)[-1])
+        vector, estimate = np.random.default_rng(0).standard_normal(self.shape[1]), 0.0
+        for _ in range(200):
+            vector = self.transposed @ (self.A @ (vector / np.linalg.norm(vector)))
+            previous, estimate = estimate, float(np.linalg.norm(vector))
+            if estimate - previous <= 1e-4 * estimate:
+                break
+        return 1.03 * estimate
+
+    def misfit(self, x: Array) -> float:
+        """‖Ax − y‖ / ‖y‖."""
+        return float(np.linalg.norm(self.A @ x - self.y) / np.linalg.norm(self.y))
+
+    def metrics(
+        self, x: Array, penalty: Penalty | None = None, residual: Array | None = None
+    ) -> dict[str, float]:
+        length = float(np.linalg.norm(self.A @ x - self.y if residual is None else residual))
+        measures = {"residual": length, "nonzeros": int(np.count_nonzero(x))}
+        if penalty is not None:
+            cost = float(penalty.total(np.abs(x)))
+            measures["objective"] = 0.5 * length**2 + self.lam * cost if self.lam else cost
+        return measures
+
+
+def kth_largest(x: Array, k: int) -> float:
+    """The k-th largest magnitude, counting from 1; zero if there are fewer entries."""
+    return float(np.partition(np.abs(x), -k)[-k]) if k <= x.size else 0.0
