@@ -7,24 +7,26 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tl1.arrays import Array
-from tl1.driver import Iterate, Iterates
+from tl1.driver import Iterate, Iterates, Stop, answer
 from tl1.lowrank.irls import Reweighting, reweight
 from tl1.lowrank.observed import Observed, hold_out, root_mean_square
 from tl1.lowrank.ranks import freedom_ratio
+from tl1.lowrank.subspace import Triplets
+from tl1.lowrank.verdict import verdict
 
 EXACT_FIT = 1e-9
 SMALL = 40_000  # entries; up to here a second search, on every entry, costs little
-PATIENCE = 4  # steps of rising rank and no better prediction
+PATIENCE = 4  # steps at a higher rank with no better prediction
 
 
 @dataclass(frozen=True)
 class Candidate:
     """A point on the path of falling ε, with its errors at the held-out entries."""
 
-    rank: int
+    triplets: Triplets
+    kept: Array
     eps: float
     errors: Array
-    X: Array | None = None
 
     @property
     def score(self) -> float:
@@ -37,34 +39,42 @@ def auto(
     if rank is not None:
         return (yield from reweight(Reweighting(observed, rng, rank=rank), rank, tol))
 
+    if observed.index.size == math.prod(observed.shape):
+        whole = observed.restored(observed.values.reshape(observed.shape))
+        return (yield from answer(whole, "Nothing is missing, so the answer is the matrix itself."))
+
     held = hold_out(observed, rng)
-    plain = yield from _validated(observed, held, rng, q=0.0)
-    if (
-        observed.index.size - held.sum() > 0
-        and plain.score > 1e-4
-        and math.prod(observed.shape) <= SMALL
-    ):
-        # Near the limit of recovery the held-out entries can be the ones that were needed.
+    low = yield from _validated(observed, held, rng, q=0.0)
+    if not 0 < low.score < 1e-4 and math.prod(observed.shape) <= SMALL:
+        # Near the limit of recovery, the held-out entries can be the ones that were needed.
         run = Reweighting(observed, rng)
-        shown = observed.report(plain.X, plain.rank, plain.eps)
+        meanwhile = observed.report(low.triplets.matrix(low.kept), low.kept.size, low.eps)
         for _ in _path(run):
-            yield shown
+            yield meanwhile
         if _certain(run):
             return (yield from reweight(run, run.rank, tol))
 
-    if plain.score > 1e-4:
+    deviation = observed.column_statistics()[1][observed.places[1][held]]
+    in_deviations = root_mean_square(low.errors / np.where(deviation > 0, deviation, np.inf))
+    if in_deviations > 0.1:
+        # A table of unlike columns is seldom near a low rank, and gains from gentler shrinking.
         table = observed.standardized()
         soft = yield from _validated(table, held, rng, q=1.0)
-        deviation = observed.column_statistics()[1][observed.places[1][held]]
-        in_deviations = plain.errors / np.where(deviation > 0, deviation, np.inf)
-        if soft.score < root_mean_square(in_deviations):
-            return (yield from _refit(table, soft, held, rng, 1.0, tol))
-    return (yield from _refit(observed, plain, held, rng, 0.0, tol))
+        if soft.score < 0.97 * in_deviations:
+            return (yield from _settle_table(table, soft, rng, tol))
+
+    rank = _without_noise(low, observed)
+    run = Reweighting(observed, rng, start=low.triplets.matrix(low.kept[:rank]), rank=rank)
+    stop = yield from reweight(run, rank, tol)
+    if low.score < 1e-4:
+        return stop
+    reason = f"{stop.reason} Entries held out on the way were missed by {100 * low.score:.2g}%."
+    return replace(stop, reason=reason)
 
 
 def _path(run: Reweighting) -> Iterator[None]:
     """Lower ε until the entries are fitted, or the rank is far past what they can determine."""
-    limit = 1.5 * run.observed.largest_rank + 2
+    limit = 1.5 * run.observed.largest_rank + 2 if run.q == 0 else math.inf
     for _ in range(150):
         run.step(run.next_eps())
         yield
@@ -85,38 +95,43 @@ def _validated(
     """The simplest point on the path that predicts the held-out entries about as well as any."""
     test = observed.part(held)
     run = Reweighting(observed.part(~held), rng, q)
-    margin = 1 + min(0.1, 1 / math.sqrt(max(test.index.size, 1))) if q == 0 else 1.0
-    best = Candidate(0, run.eps, -test.values, run.X)
-    close, worse = [best], 0
+    margin = 1 + 1 / math.sqrt(max(test.index.size, 100)) if q == 0 else 1.0
+    close = [Candidate(run.triplets, run.kept, run.eps, -test.values)]
+    best, worse = close[0].score, 0
     for _ in _path(run):
-        latest = Candidate(run.rank, run.eps, run.X.take(test.index) - test.values, run.X)
-        worse = 0 if latest.score < 0.995 * best.score else worse + (run.rank > close[0].rank)
-        best = min(best, latest, key=lambda candidate: candidate.score)
-        close = sorted([latest, *close], key=lambda candidate: (candidate.rank, candidate.score))
-        close = [candidate for candidate in close if candidate.score <= margin * best.score][:3]
-        iterate = observed.report(run.X, run.rank, run.eps, run.change)
-        yield iterate
+        yield observed.report(run.X, run.rank, run.eps, run.change)
+        latest = Candidate(run.triplets, run.kept, run.eps, run.X.take(test.index) - test.values)
+        grown = run.rank > close[0].kept.size or run.rank == min(observed.shape)
+        worse = 0 if latest.score < 0.995 * best else worse + grown
+        best = min(best, latest.score)
+        close = [candidate for candidate in (*close, latest) if candidate.score <= margin * best]
+        close.sort(key=lambda candidate: (candidate.kept.size, candidate.score))
         if worse >= PATIENCE:
             break
     return close[0]
 
 
-def _refit(
-    observed: Observed,
-    chosen: Candidate,
-    held: Array,
-    rng: np.random.Generator,
-    q: float,
-    tol: float,
+def _without_noise(chosen: Candidate, observed: Observed) -> int:
+    """Its rank, less any values behind a gap that are no larger than fitted noise would be."""
+    kept, (rows, columns) = chosen.kept, observed.shape
+    if kept.size < 2:
+        return 1
+    edge = (math.sqrt(rows) + math.sqrt(columns)) * math.sqrt(rows * columns / observed.index.size)
+    gaps = np.where(kept[1:] < 1.2 * edge * chosen.score, kept[:-1] / kept[1:], 0.0)
+    return int(np.argmax(gaps)) + 1 if gaps.max() > 2.5 else kept.size
+
+
+def _settle_table(
+    table: Observed, chosen: Candidate, rng: np.random.Generator, tol: float
 ) -> Iterates:
-    """Settle on the chosen rank, now with every entry."""
-    rank = max(chosen.rank, 1)
-    run = Reweighting(observed, rng, q, chosen.X, rank)
-    while True:
-        run.step(
-            chosen.eps if q else min(chosen.eps, run.triplets.beyond(rank)), None if q else rank
-        )
-        yield observed.report(run.X, run.rank, run.eps, run.change)
-        if run.settled(tol):
-            break
-    return observed.verdict(run.X, run.rank, standardized=bool(q))
+    run = Reweighting(table, rng, 1.0, chosen.triplets.matrix(chosen.kept), chosen.kept.size)
+    while not run.settled(tol):
+        run.step(chosen.eps)
+        yield table.report(run.X, run.rank, run.eps, run.change)
+    reason = (
+        "Converged to an approximation. No low rank fits, so the columns were standardized and "
+        "the singular values shrunk. Entries held out on the way were missed by "
+        f"{chosen.score:.2g} of their column's standard deviation."
+    )
+    stop = verdict(table, run.X, run.rank)
+    return Stop(True, reason, stop.details) if stop.converged else stop

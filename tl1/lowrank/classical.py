@@ -7,6 +7,7 @@ from tl1.driver import Iterates
 from tl1.lowrank.auto import auto
 from tl1.lowrank.observed import Observed
 from tl1.lowrank.subspace import Subspace
+from tl1.lowrank.verdict import verdict
 from tl1.penalties import L1
 
 
@@ -21,7 +22,7 @@ def nuclear(
 ) -> Iterates:
     """Douglas–Rachford splitting, which needs no continuation to reach lam = 0."""
     subspace = Subspace(observed.shape[1], rng)
-    threshold = 0.15 * np.sqrt(np.prod(observed.shape))  # any converges; this one does so quickly
+    threshold = 0.01 * np.sqrt(np.prod(observed.shape))  # any converges; this one does so quickly
     trust = threshold / (threshold + lam / observed.unit)
     Z, passed = observed.fill(np.zeros(observed.shape)), 0
     while True:
@@ -34,10 +35,10 @@ def nuclear(
         change, Z = relative_error(Z, following), following
         if rank is not None and passed > rank:
             X = triplets.matrix(kept[:rank])
-        shown = min(passed, rank or passed)
+        shown = int(np.count_nonzero(kept[:rank] > 100 * tol * kept[0]))
         yield observed.report(X, shown, threshold, change)
         if change <= tol:
-            return observed.verdict(X, shown)
+            return verdict(observed, X, shown)
 
 
 def factorization(
@@ -66,4 +67,4 @@ def factorization(
         X, right, misfit = trial, np.linalg.qr(trial_right)[0], trial_misfit
         yield observed.report(X, rank, 0.0, change)
         if change <= max(tol, 1e-5 * misfit):
-            return observed.verdict(X, rank)
+            return verdict(observed, X, rank)

@@ -102,7 +102,7 @@ SOLVERS = by_name(
         L1(),
         (LAM,),
         max_iter=2000,
-        tol=1e-8,
+        tol=1e-7,
     ),
     Solver(
         "irls",

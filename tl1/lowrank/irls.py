@@ -11,6 +11,7 @@ from tl1.arrays import Array, relative_error
 from tl1.driver import Iterates
 from tl1.lowrank.observed import Observed
 from tl1.lowrank.subspace import Subspace
+from tl1.lowrank.verdict import verdict
 from tl1.penalties import Lp
 
 DECAY = 0.85  # of ε in one step, when no rank is given
@@ -18,7 +19,7 @@ SMALLEST = 1e-13  # ε over the largest singular value
 
 
 class Reweighting:
-    """The state of a run. `X` is the estimate, of rank `rank`; q = 0 is the log-determinant."""
+    """The state of a run. `X` is the estimate and `kept` its singular values; q = 0 is the log-determinant."""
 
     def __init__(
         self,
@@ -30,7 +31,7 @@ class Reweighting:
     ) -> None:
         self.observed, self.q, self.rank = observed, q, rank
         self.X = np.zeros(observed.shape) if start is None else start
-        self.change = np.inf
+        self.kept, self.change = np.empty(0), np.inf
         self._seen = np.zeros(observed.shape, dtype=np.float32)
         self._seen.put(observed.index, 1)
         self._subspace = Subspace(observed.shape[1], rng)
@@ -39,9 +40,9 @@ class Reweighting:
 
     def next_eps(self, rank: int | None = None) -> float:
         """At most the first singular value left out; with no rank, also lower than the last ε."""
-        if rank is not None:
-            return min(self.eps, self.triplets.beyond(rank))
         values = self.triplets.values
+        if rank is not None:
+            return min(self.eps, self.triplets.beyond(rank), 0.99 * values[0])  # they may all tie
         unexplored = values[-1] if values.size < min(self.observed.shape) else 0.0
         return max(min(DECAY * self.eps, self.triplets.beyond(self.rank)), unexplored)
 
@@ -49,11 +50,11 @@ class Reweighting:
         """Solve the weighted problem for smoothing `eps`, keeping at most `most` triplets."""
         self.eps = max(eps, SMALLEST * self.triplets.values[0], 1e-300)
         filled = self.observed.fill(self._weighted_solution(self._kept(most)))
-        wanted = np.count_nonzero(self._kept(most))
+        wanted = self._kept(most).size
         self.triplets = self._subspace.leading(filled, most or wanted + wanted // 4, sweeps=2)
-        kept = self._kept(most)
-        X = self.triplets.matrix(kept)
-        self.X, self.rank, self.change = X, int(np.count_nonzero(kept)), relative_error(self.X, X)
+        self.kept = self._kept(most)
+        X = self.triplets.matrix(self.kept)
+        self.X, self.rank, self.change = X, self.kept.size, relative_error(self.X, X)
 
     def settled(self, tol: float) -> bool:
         """Whether the last step was within `tol`, or negligible beside what cannot be fitted."""
@@ -113,7 +114,7 @@ def reweight(run: Reweighting, rank: int | None, tol: float) -> Iterates:
         run.step(run.next_eps(rank), rank)
         yield run.observed.report(run.X, run.rank, run.eps, run.change)
         if run.rank > 0 and (run.change <= tol if rank is None else run.settled(tol)):
-            return run.observed.verdict(run.X, run.rank)
+            return verdict(run.observed, run.X, run.rank)
 
 
 def irls(

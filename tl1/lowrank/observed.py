@@ -1,4 +1,4 @@
-"""The observed entries of a matrix, and what they can and cannot determine."""
+"""The observed entries of a matrix, and the checks on them."""
 
 import math
 from collections.abc import Sequence
@@ -7,15 +7,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from tl1.arrays import Array, real_array, require_dimensions
-from tl1.driver import Iterate, Stop
+from tl1.driver import Iterate
 from tl1.errors import InputError
-from tl1.lowrank.ranks import MAX_ENTRIES, freedom_ratio, largest_rank
-
-EXACT = 1e-6  # a smaller misfit counts as none
+from tl1.lowrank.ranks import MAX_ENTRIES, largest_rank
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,48 +86,6 @@ class Observed:
         }
         progress = -math.log10(min(max(change, 1e-8), 1.0)) / 8
         return Iterate(lambda: self.restored(X), metrics, progress=progress)
-
-    def verdict(self, X: Array, rank: int, **details: Any) -> Stop:
-        """How a run that has settled at X ends: it counts only if the entries determine X."""
-        misfit, freedom = self.misfit(X), freedom_ratio(self.shape, rank, self.index.size)
-        details = {"rank": rank, "misfit": misfit, "freedom_ratio": freedom, **details}
-        if doubt := self._doubt(rank, freedom, misfit):
-            return Stop(False, f"Not determined: {doubt}", details)
-        if misfit <= EXACT:
-            reason = f"Converged to a matrix of rank {rank} that fits the observed entries."
-        else:
-            reason = (
-                f"Converged to a matrix of rank {rank} that misses the observed entries by "
-                f"{100 * misfit:.2g}%, so it is an approximation."
-            )
-        for kind, place, length in zip(("row", "column"), self.places, self.shape, strict=True):
-            thin = np.flatnonzero(np.bincount(place, minlength=length) < rank)
-            details[f"thin_{kind}s"] = thin.tolist()
-            if thin.size:
-                reason += (
-                    f" Fewer than {rank} entries are observed in {listed(kind, details[f'thin_{kind}s'])}"
-                    " (counted from 0), so the rest there is a guess."
-                )
-        guessed = misfit <= EXACT and bool(details["thin_rows"] or details["thin_columns"])
-        return Stop(not guessed, reason, details)
-
-    def _doubt(self, rank: int, freedom: float, misfit: float) -> str:
-        if freedom > 1 and misfit < 1e-3:  # a larger misfit means that a penalty chose among them
-            return (
-                f"many matrices of rank {rank} fit so few entries (freedom ratio {freedom:.2f}). "
-                f"The largest rank that they can determine is {self.largest_rank}."
-            )
-        (rows, columns), size = self.places, sum(self.shape)
-        links = np.ones(rows.size, dtype=bool), (rows, columns + self.shape[0])
-        groups = connected_components(sparse.coo_array(links, shape=(size, size)), directed=False)[
-            0
-        ]
-        if groups > 1 and rank > 0:
-            return (
-                f"the observed entries fall into {groups} groups that share no row or column, "
-                "so nothing ties one group's scale to another's."
-            )
-        return ""
 
 
 def root_mean_square(values: Array) -> float:

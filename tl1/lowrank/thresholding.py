@@ -7,9 +7,10 @@ import numpy as np
 from tl1.arrays import Array
 from tl1.driver import Iterates
 from tl1.errors import InputError
-from tl1.lowrank.observed import EXACT, Observed
+from tl1.lowrank.observed import Observed
 from tl1.lowrank.ranks import eigengap_rank
 from tl1.lowrank.subspace import Subspace, Triplets
+from tl1.lowrank.verdict import EXACT, verdict
 from tl1.penalties import TL1, SeparablePenalty
 
 FAST, SLOW = 0.9, 0.975  # the threshold's decay in one step, with and without a rank to go by
@@ -35,9 +36,11 @@ class Schedule:
 
     def advance(self, triplets: Triplets, kept: int) -> None:
         values = triplets.values
-        if self._estimate and self._rested > 50:
-            # A mean away from zero makes a gap after the first value, so that one is believed last.
-            self.cut_at_gap(values, lowest=2 if self._rested < 300 else 1)
+        # A mean away from zero makes a gap after the first value, so that one is believed last.
+        if self._rested > 50:
+            self.cut_at_gap(values, lowest=1, highest=0.75 * self.rank)
+        elif kept >= 0.8 * self.rank:
+            self.cut_at_gap(values[:kept], lowest=2, highest=0.75 * kept)
         clear = kept == self.rank or triplets.beyond(kept) < self.threshold / 3
         decay = FAST if clear or not (self._estimate or self._floor is not None) else SLOW
         lowered = decay * min(self.threshold, values[0]) if self.gradual else 0.0
@@ -45,10 +48,10 @@ class Schedule:
         self.threshold = max(lowered, floor, 1e-14 * values[0])
         self._rested = self._rested + 1 if self.threshold > lowered else 0
 
-    def cut_at_gap(self, values: Array, lowest: int) -> bool:
+    def cut_at_gap(self, values: Array, lowest: int, highest: float) -> bool:
         """Lower an overestimated rank to the eigengap, once."""
         gap = eigengap_rank(values, lowest) if self._estimate else None
-        if gap is None or gap > self.rank:
+        if gap is None or gap > highest:
             return False
         self.rank, self._estimate = gap, False
         return True
@@ -84,9 +87,9 @@ def threshold_iterates(
         if change > max(tol, 1e-5 * misfit):
             continue
         if misfit <= max(EXACT, tol) or (
-            schedule.resting and not schedule.cut_at_gap(triplets.values, lowest=1)
+            schedule.resting and not schedule.cut_at_gap(triplets.values, 1, rank - 1)
         ):
-            return observed.verdict(X, rank)
+            return verdict(observed, X, rank)
 
 
 def ts1(
@@ -102,7 +105,7 @@ def ts1(
 ) -> Iterates:
     if lam == 0 and not accelerate:
         raise InputError("lam cannot be 0 when accelerate is off. Pass a positive lam.")
-    unit = observed.unit
+    unit = _moderate_unit(observed)
     floor = penalty.threshold(lam) / unit if lam else 0.0
 
     def shrink(values: Array, threshold: float) -> Array:
@@ -125,11 +128,12 @@ def ts1_s1(
     accelerate: bool,
     full_svd: bool,
 ) -> Iterates:
-    unit = observed.unit
+    unit = _moderate_unit(observed)
 
     def shrink(values: Array, threshold: float) -> Array:
-        # Where the threshold curve jumps, the jump is put at the last value kept, which survives.
-        at = threshold if threshold * unit <= penalty.a / 2 else values[-1]
+        # As printed, a jump in the threshold curve is put at the last value kept, which survives.
+        # That bias can hold the iteration at a wrong fixed point, so acceleration drops it.
+        at = threshold if accelerate or threshold * unit <= penalty.a / 2 else values[-1]
         return penalty.candidates(values * unit, penalty.step_for_threshold(at * unit))[0] / unit
 
     schedule = _adaptive(observed, rank, max_rank, accelerate)
@@ -156,6 +160,15 @@ def ts1_s2(
     schedule = _adaptive(observed, rank, max_rank, accelerate)
     subspace = Subspace(observed.shape[1], rng, full_svd)
     return threshold_iterates(observed, shrink, schedule, subspace, tol)
+
+
+def _moderate_unit(observed: Observed) -> float:
+    if not 1e-100 < observed.unit < 1e100:
+        raise InputError(
+            f"M has entries of size {observed.unit:.0e}, too extreme for a penalty with fixed "
+            "parameters. Rescale it, or use solver 'auto' or 'ts1-s2'."
+        )
+    return observed.unit
 
 
 def _adaptive(observed: Observed, rank: int | None, max_rank: int, gradual: bool) -> Schedule:
