@@ -72,6 +72,8 @@ def workbook(**sheets):
         ",a,b,c\n7,1.5,-2,3.25\n3,4,0.005,1234.5\n",
         "#,a,b,c\n1,1.5,-2,3.25\n2,4,0.005,1234.5\n",
         '"V1" "V2" "V3"\n"r 1" 1.5 -2 3.25\n"r 2" 4 0.005 1234.5\n',
+        "name,a,b,c\n,-,-,-\nr,1.5,-2,3.25\ns,4,0.005,1234.5\n",
+        "a,b,name,c,note\n1.5,-2,north,3.25,fine\n4,0.005,south,1234.5,redone\n",
         "# of cells,1.5,-2,3.25\nmass,4,0.005,1234.5\n",
         *(LABELLED.encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252")),
         gzip.compress(PLAIN.encode(), mtime=0),
@@ -181,6 +183,12 @@ def test_named_variables(source):
 @pytest.mark.parametrize("kind", [scipy.sparse.csr_array, scipy.sparse.coo_array])
 def test_sparse_files(save, kind):
     assert_array_equal(read_matrix(saved(save, kind(M))), M)
+
+
+def test_bad_sparse_indices_cannot_crash_the_process():
+    parts = {"data": [1.0], "indices": [0], "indptr": [0, 10**9, 0]}
+    with pytest.raises(InputError, match="damaged"):
+        read_matrix(saved(np.savez, format=b"csr", shape=[2, 2], **parts))
 
 
 def test_formula_without_a_result_is_not_a_blank():

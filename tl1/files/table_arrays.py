@@ -18,7 +18,10 @@ _SPARSE_KEYS = {"format", "shape", "data"}
 def table_from_array(array: Any, format: str) -> Table:
     if hasattr(array, "toarray"):
         if hasattr(array, "check_format"):
-            array.check_format(full_check=True)  # toarray trusts the indices
+            # toarray trusts the indices, and SciPy's own check passes an empty matrix unseen.
+            array.check_format(full_check=True)
+            if (array.indptr[1:] < array.indptr[:-1]).any():
+                raise ValueError("falling index pointers")
         array = array.toarray()
     if array.dtype.kind == "c":
         raise InputError("it holds complex numbers. Save the real and imaginary parts separately.")

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,32 +19,19 @@ from tl1.files.table_numbers import (
     number,
     numbers,
 )
+from tl1.files.table_rows import Row, counted, holds_data, tidied, without_text_columns
 
 _INDEX_NAMES = {"", "#", "id", "index", "no", "no.", "nr", "row", "name", "label", "unnamed: 0"}
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
-_COMMENT = re.compile(r"\s*(#(?![,;\t]|$|N/A|DIV/0|VALUE!|REF!|NAME\?|NUM!|NULL!|##)|%)")
-
-
-class Row(NamedTuple):
-    line: int
-    cells: list[Cell]
-
-    @property
-    def filled(self) -> int:
-        return len(self.cells) - self.cells.count("")
-
-    @property
-    def is_note(self) -> bool:
-        return self.filled == 1 and is_text(self.cells[0])
-
-
-def is_comment(cell: Cell) -> bool:
-    return isinstance(cell, str) and _COMMENT.match(cell) is not None
 
 
 def table_from_rows(rows: list[Row], options: Options, semicolons: bool = False) -> Table:
-    rows, notes = _tidied(rows)
+    rows, notes = tidied(rows)
+    rows, dropped = without_text_columns(rows)
+    notes += dropped
     titles, header, body = _sections(rows, options)
+    if header and len(body) > 1 and {"-"} <= set(body[0].cells) <= {"-", ""}:
+        notes.append(f"units in row {body.pop(0).line} skipped")
     labelled = _has_row_labels(header, body, options)
     while len(body) > 1 and _is_footnote(body[-1], body[0], labelled):
         notes.append(f"note in row {body.pop().line} skipped")
@@ -67,9 +53,9 @@ def table_from_rows(rows: list[Row], options: Options, semicolons: bool = False)
         f"header in row {header.line}" if header else "no header",
         "row labels in the first column" if labelled else "no row labels",
         *([MARK_NAMES[mark]] if any(isinstance(cell, str) for cell in data[0].cells) else []),
-        *([f"{_count(len(titles), 'title row')} skipped"] if titles else []),
+        *([f"{counted(len(titles), 'title row')} skipped"] if titles else []),
         *notes,
-        *([_count(blanks, "blank")] if blanks else []),
+        *([counted(blanks, "blank")] if blanks else []),
     ]
     return Table(
         values,
@@ -77,34 +63,6 @@ def table_from_rows(rows: list[Row], options: Options, semicolons: bool = False)
         tuple(map(label, [*header.cells, *[""] * width][first:width])) if header else None,
         notes=tuple(account),
     )
-
-
-def _count(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
-def _tidied(rows: list[Row]) -> tuple[list[Row], list[str]]:
-    """Without empty rows, comments, and an empty margin on the left."""
-    filled = [row for row in rows if row.filled]
-    plain = [row for row in filled if not is_comment(row.cells[0])]
-    if plain and is_text(plain[-1].cells[0]) and plain[-1].filled > 1:
-        # Among labelled rows, "# of cells" is one more label.
-        plain = [row for row in filled if not is_comment(row.cells[0]) or _holds_data(row)]
-    if not plain:
-        raise InputError("it has no numbers. Choose a file with a table of numbers.")
-    empty = sum(not row.filled and plain[0].line < row.line < plain[-1].line for row in rows)
-    skipped = {"empty row": empty, "comment": len(filled) - len(plain)}
-    notes = [f"{_count(count, noun)} skipped" for noun, count in skipped.items() if count]
-    wide = [row for row in plain if not row.is_note] or plain
-    margin = min(next(i for i, cell in enumerate(row.cells) if cell != "") for row in wide)
-    if margin and not any(row.is_note for row in plain if row.line > wide[0].line):
-        notes.append(f"{_count(margin, 'empty column')} on the left skipped")
-        plain = [row if row.is_note else Row(row.line, row.cells[margin:]) for row in plain]
-    return plain, notes
-
-
-def _holds_data(row: Row) -> bool:
-    return any(map(is_value, row.cells)) and not any(map(is_text, row.cells[1:]))
 
 
 def _sections(rows: list[Row], options: Options) -> tuple[list[Row], Row | None, list[Row]]:
@@ -149,7 +107,7 @@ def _is_heading(row: Row, following: list[Row], width: int) -> bool:
     header_follows = any(
         r.filled > row.filled and not any(map(is_value, r.cells)) for r in following
     )
-    return header_follows or (len(row.cells) != width and not _holds_data(row))
+    return header_follows or (len(row.cells) != width and not holds_data(row))
 
 
 def _fits_as_header(row: Row, body: list[Row]) -> bool:
@@ -185,7 +143,7 @@ def _numbers_are_header(body: list[Row]) -> bool:
     fractions = (
         (number(cell, ".") or number(cell, ",") or 0.0) % 1 > 0 for r in rest for cell in r.cells
     )
-    mixed = any(map(is_text, top.cells[int(labelled) :])) and all(map(_holds_data, rest[:5]))
+    mixed = any(map(is_text, top.cells[int(labelled) :])) and all(map(holds_data, rest[:5]))
     if mixed or (_counts(names, least) and (least == 2 or any(fractions))):
         shown = ", ".join(label(cell)[:20] for cell in top.cells[:6])
         raise InputError(
@@ -228,7 +186,7 @@ def _width(header: Row | None, body: list[Row]) -> int:
         if len(row.cells) < width:
             longest = next(r for r in [*body, header] if r and len(r.cells) >= width)
             raise InputError(
-                f"row {row.line} has {_count(len(row.cells), 'cell')} and row {longest.line} has "
+                f"row {row.line} has {counted(len(row.cells), 'cell')} and row {longest.line} has "
                 f"{width}. Make the rows equally long, or set delimiter or skip_rows."
             )
     return width

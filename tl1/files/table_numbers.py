@@ -10,7 +10,7 @@ Cell = str | float  # a workbook's numbers arrive as floats
 
 MARK_NAMES = {".": "decimal point", ",": "decimal comma"}
 _BLANKS = {"", "nan", "-nan", "na", "n/a", "#n/a", "<na>", "null", "none", "?", "-", "–", "—", "."}
-_SPELLINGS = str.maketrans("−–\xa0\u202f\u2009’D", "--   'e") | {ord("d"): "e"}
+_SPELLINGS = str.maketrans("−–－．\xa0\u202f\u2009’D", "---.   'e") | {ord("d"): "e"}
 
 
 def _pattern(mark: str, group: str) -> re.Pattern[str]:

@@ -9,8 +9,9 @@ from itertools import islice
 
 from tl1.errors import InputError
 from tl1.files.table_base import Options, Table, require_entries
-from tl1.files.table_layout import Row, is_comment, table_from_rows
+from tl1.files.table_layout import table_from_rows
 from tl1.files.table_numbers import is_text
+from tl1.files.table_rows import Row, is_comment
 
 _ONE_COLUMN = "\x1f"
 # In order of preference, when two of them make equal sense of a file.

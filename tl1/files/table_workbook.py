@@ -9,8 +9,9 @@ from typing import Any
 
 from tl1.errors import InputError
 from tl1.files.table_base import MAX_WORKBOOK_CELLS, Options, Table, require_entries
-from tl1.files.table_layout import Row, table_from_rows
+from tl1.files.table_layout import table_from_rows
 from tl1.files.table_numbers import Cell, is_value
+from tl1.files.table_rows import Row
 
 _LAST_ROW = 2**20
 

@@ -1,0 +1,68 @@
+import argparse
+
+import numpy as np
+import pytest
+import scipy.io
+
+from tl1 import InputError
+from tl1.commands import recover
+from tl1.files.matrices import read_vector, table_bytes
+from tl1.problems import SparseProblem
+
+A, Y, X = SparseProblem(m=20, n=40, k=3).draw(1)
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    scipy.io.savemat("all.mat", {"A": A, "b": Y, "x": X, "other": 2 * Y})
+    parser = argparse.ArgumentParser()
+    recover.add_arguments(parser)
+    return lambda line: recover.run(parser.parse_args(line.split()))
+
+
+def test_one_file_holds_everything(run, capsys):
+    assert run("all.mat --truth all.mat -o x.npy") == 0
+    np.testing.assert_allclose(np.load("x.npy"), X, atol=1e-9)
+    assert "Recovered" in capsys.readouterr().out
+
+
+def test_a_wrong_answer_is_called_wrong(run, capsys):
+    run("all.mat all.mat:other --truth all.mat --solver omp --sparsity 3 -o x.npy")
+    np.testing.assert_allclose(np.load("x.npy"), 2 * X, atol=1e-9)
+    assert "Not recovered: relative error 1," in capsys.readouterr().out
+
+
+def test_labels_order_y_and_name_x(run, tmp_path):
+    rows, columns = [f"r{i}" for i in range(20)], [f"c{j}" for j in range(40)]
+    (tmp_path / "A.xlsx").write_bytes(
+        table_bytes(A, ".xlsx", row_labels=rows, column_labels=columns)
+    )
+    (tmp_path / "y.csv").write_bytes(table_bytes(Y[::-1], row_labels=rows[::-1]))
+    run("A.xlsx y.csv -o x.csv")
+    written = read_vector("x.csv")
+    assert written.row_labels == tuple(columns)
+    np.testing.assert_allclose(written.values, X, atol=1e-9)
+
+
+def test_a_flag_settles_doubt(run, tmp_path):
+    (tmp_path / "A.csv").write_text("1,500;0\n0;2\n")
+    (tmp_path / "y.csv").write_text("3\n0\n")
+    with pytest.raises(InputError, match="decimal"):
+        run("A.csv y.csv -o x.npy")
+    run("A.csv y.csv -o x.npy --decimal ,")
+    np.testing.assert_allclose(np.load("x.npy"), [2, 0])
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("all.mat -o all.mat", "overwrite"),
+        ("all.mat -o x.doc", "suffix"),
+        ("all.mat -o nowhere/x.csv", "folder"),
+        ("all.mat all.mat:x -o x.csv", "Transpose"),
+    ],
+)
+def test_refusals(run, line, message):
+    with pytest.raises(InputError, match=message):
+        run(line)

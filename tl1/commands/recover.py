@@ -1,0 +1,68 @@
+"""Find a sparse x with Ax ≈ y, from files."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+
+import tl1
+from tl1.commands.shared import add_method_arguments, method_keywords, progress_bar, report
+from tl1.commands.tables import add_table_arguments, table_options
+from tl1.errors import InputError
+from tl1.experiments.runs import score
+from tl1.files.matrices import SUFFIXES, Table, read_table, read_vector, table_bytes
+from tl1.files.systems import NAMES, aligned
+from tl1.parameters import look_up
+from tl1.sparse import SOLVERS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("A", help="the matrix; FILE:NAME picks a variable or sheet")
+    parser.add_argument("y", nargs="?", help="the measurements; by default y in the same file")
+    parser.add_argument("--truth", metavar="X", help="the true x, to score the answer against")
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, help=f"for x: {', '.join(SUFFIXES)}"
+    )
+    parser.add_argument("--lam", type=float, help="minimise ½‖Ax − y‖² + lam·P(x)")
+    parser.add_argument("--noise", type=float, help="the standard deviation of one measurement")
+    parser.add_argument("--sparsity", type=int, help="the number of non-zeros")
+    add_method_arguments(parser, SOLVERS)
+    add_table_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    keywords = method_keywords(args, SOLVERS)
+    look_up("The output's suffix", args.output.suffix.lower(), dict.fromkeys(SUFFIXES))
+    if not args.output.parent.is_dir():
+        raise InputError(f"The folder {str(args.output.parent)!r} does not exist. Create it first.")
+    A = _read(read_table, "A", args.A, args)
+    y = aligned("y", _read(read_vector, "y", args.y or _split(args.A)[0], args), A)
+    truth = aligned("x", _read(read_vector, "x", args.truth, args), A) if args.truth else None
+    model = {"lam": args.lam, "noise": args.noise, "sparsity": args.sparsity}
+    with progress_bar("Recovering") as on_step:
+        result = tl1.recover(A.values, y, **model, **keywords, on_step=on_step)
+    labels = {"row_labels": A.column_labels, "column_labels": ["x"] if A.column_labels else None}
+    args.output.write_bytes(table_bytes(result.x, args.output.suffix, name="x", **labels))
+    status = report(result)
+    if truth is not None:
+        marks = score(result.x, truth)
+        print(
+            f"{'Recovered' if marks.recovered else 'Not recovered'}: relative error "
+            f"{marks.error:.2g}, {marks.missed} spikes missed, {marks.false} false."
+        )
+    return status
+
+
+def _split(argument: str) -> tuple[str, str | None]:
+    path, _, name = argument.rpartition(":")
+    return (
+        (path, name) if Path(path).is_file() and not Path(argument).exists() else (argument, None)
+    )
+
+
+def _read(read: Callable[..., Table], part: str, argument: str, args: argparse.Namespace) -> Table:
+    path, name = _split(argument)
+    if Path(path).resolve() == args.output.resolve():
+        raise InputError(f"The output would overwrite {part}. Choose another file for -o.")
+    table = read(path, name=name, prefer=NAMES[part], **table_options(args))
+    print(f"{part}: {table.description}")
+    return table
