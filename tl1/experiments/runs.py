@@ -1,6 +1,6 @@
 """A run as one small value: the cache key, a sweep's cell and "copy as Python" are all this."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -73,34 +73,31 @@ class Run:
 
     def python(self) -> str:
         """A program on the public API that gives the same result."""
-        problem, penalty = self.problem, self.method.penalty
-        arguments = [
-            *problem.parts[:-1],
-            *(f"{k}={v!r}" for k, v in self.method.keywords().items()),
-        ]
-        imported = [type(problem).__name__]
-        if self.on_differences:
-            arguments.append("D=differences(A.shape[1])")
-            imported.append("differences")
-        lines = ["import tl1"]
-        if penalty is not None:
-            lines.append(f"from tl1.penalties import {type(penalty).__name__}")
-        return "\n".join(
-            [
-                *lines,
-                f"from tl1.problems import {', '.join(imported)}",
-                "",
-                f"problem = {problem!r}",
-                f"{', '.join(problem.parts)} = problem.draw(seed={self.seed})",
-                f"result = tl1.{problem.call}({', '.join(arguments)})",
-                "print(result.reason)",
-            ]
-        )
+        return python_for([self])
 
     def link(self) -> dict[str, Any]:
         """The query of the page that shows this run. The method's keywords go under "method."."""
         method = {f"method.{key}": value for key, value in self.method.settings().items()}
         return {**self.problem.settings(), "seed": self.seed, **method}
+
+
+def python_for(runs: Sequence[Run]) -> str:
+    """One program for several runs on the same problem and seed."""
+    problem, steps = runs[0].problem, runs[0].on_differences
+    kinds = sorted({type(run.method.penalty).__name__ for run in runs if run.method.penalty})
+    lines = [
+        "import tl1",
+        *([f"from tl1.penalties import {', '.join(kinds)}"] if kinds else []),
+        f"from tl1.problems import {type(problem).__name__}{', differences' if steps else ''}",
+        "",
+        f"problem = {problem!r}",
+        f"{', '.join(problem.parts)} = problem.draw(seed={runs[0].seed})",
+    ]
+    for run in runs:
+        arguments = [*problem.parts[:-1], *(f"{k}={v!r}" for k, v in run.method.keywords().items())]
+        arguments += ["D=differences(A.shape[1])"] if steps else []
+        lines += [f"result = tl1.{problem.call}({', '.join(arguments)})", "print(result.reason)"]
+    return "\n".join(lines)
 
 
 @dataclass(frozen=True)

@@ -88,7 +88,9 @@ class Penalty(Tunable, ABC):
         return ""
 
     def __str__(self) -> str:
-        settings = ", ".join(f"{name}={value:g}" for name, value in self.settings().items())
+        settings = ", ".join(
+            f"{name}={value:g}" for name, value in self.settings().items() if value
+        )
         return f"{self.label} ({settings})" if settings else self.label
 
 

@@ -1,6 +1,7 @@
 """Thresholding that is told the sparsity k, and sets its threshold to keep k entries."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -33,14 +34,23 @@ def _iterate(system: System, rule: Rule) -> Iterates:
         yield Iterate(x, system.metrics(x, residual=residual), change)
 
 
-def tl1it_s1(system: System, penalty: TL1) -> Iterates:
+def tl1it_s1(system: System, penalty: TL1, *, sharpen: bool) -> Iterates:
     """Thesis, Algorithm 4. In the super-critical branch the k-th entry is kept."""
+    level = 0.0
 
     def rule(kept: Array, runner_up: float) -> Array:
-        threshold = runner_up if runner_up <= penalty.a / 2 else float(kept.min())
-        return penalty.candidates(kept, penalty.step_for_threshold(threshold))[0]
+        nonlocal level
+        level = runner_up if runner_up <= penalty.a / 2 else float(kept.min())
+        return penalty.candidates(kept, penalty.step_for_threshold(level))[0]
 
-    return _iterate(system, rule)
+    steps, enough = _iterate(system, rule), 2e-4 * np.linalg.norm(system.y)
+    while True:
+        iterate = next(steps)
+        # Far below the critical point the rule is nearly soft thresholding, and stalls as L1 does.
+        stalled = iterate.change < 1e-6 and iterate.metrics["residual"] > enough
+        if sharpen and stalled and penalty.a > max(10 * level, 1e-11):
+            penalty, iterate = TL1(a=penalty.a / 3), replace(iterate, change=np.inf)
+        yield iterate
 
 
 def tl1it_s2(system: System, penalty: None) -> Iterates:

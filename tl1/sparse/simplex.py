@@ -5,7 +5,7 @@ from scipy import linalg
 from scipy.linalg.blas import dger
 
 from tl1.arrays import Array
-from tl1.sparse.system import Whitened
+from tl1.sparse.system import Whitened, has_twins
 
 _PERTURBATION = 1e-10
 _OPTIMALITY = 1e-10
@@ -24,7 +24,10 @@ class Simplex:
         # A sparse vertex is degenerate. Moving b a little makes every pivot gain something.
         jitter = np.random.default_rng(0).standard_normal(system.rank)
         self.moved_b = self.b + _PERTURBATION * np.abs(self.b).max() * jitter
-        self.pivots = 0
+        # Among nearly parallel columns the steepest edge saves two pivots in three.
+        self.coherent = has_twins(self.Q)
+        self.edges: Array | None = None
+        self.rough_Q = self.Q.astype(np.float32) if self.coherent else self.Q
         self.start_near(self._rough_magnitudes())
 
     def _rough_magnitudes(self) -> Array:
@@ -50,41 +53,60 @@ class Simplex:
         self.inverse = np.linalg.inv(self.columns[self.basis]).T
         self.values = self.inverse @ self.moved_b
         self.age = 0
+        self.edges = None
 
     def solve(self, weights: Array, tilt: Array, pivots: int) -> bool:
         """Take at most this many pivots, and say whether the optimum was reached."""
-        Q, columns, basis = self.Q, self.columns, self.basis
-        tolerance = _OPTIMALITY * weights.max()
-        basic_weights, basic_tilt = weights[basis], tilt[basis]
+        basis, tolerance = self.basis, _OPTIMALITY * weights.max()
+        limits, basic_weights, basic_tilt = weights + tolerance, weights[basis], tilt[basis]
         for _ in range(pivots):
-            if self.age > max(100, len(basis)):
+            if self.age > max(150, len(basis)):
                 self._refactor()
-            values, inverse = self.values, self.inverse
-            pull = ((np.copysign(basic_weights, values) - basic_tilt) @ inverse) @ Q + tilt
-            gains = np.abs(pull) - weights
+            values = self.values
+            pull = (
+                (np.copysign(basic_weights, values) - basic_tilt) @ self.inverse
+            ) @ self.Q + tilt
+            gains = np.abs(pull) - limits
             gains[basis] = 0.0
             entering = gains.argmax()
-            if gains[entering] <= tolerance:
+            if gains[entering] <= 0:
                 return True
-            direction = inverse @ columns[entering]
-            sign = 1.0 if pull[entering] > 0 else -1.0
+            if self.coherent:
+                entering = (gains * np.abs(gains) / self._edge_lengths()).argmax()
+            direction = self.inverse @ self.columns[entering]
             # Basic entries reach zero in order of these rates, and each then takes some gain back.
-            rates = direction / (np.copysign(np.abs(values) + 1e-300, values) * -sign)
+            rates = direction / np.copysign(np.abs(values) + 1e-300, -pull[entering] * values)
             order = rates.argsort()
             lost = np.abs(direction * basic_weights)[order].cumsum()
             place = lost.searchsorted(gains[entering] / 2)
             if place == len(order) or rates[order[place]] >= 0:
                 return True  # the gain was rounding error: the cost is bounded below
             leaving = order[place]
-            row = inverse[leaving] / direction[leaving]
-            length = values[leaving] / direction[leaving]
-            values -= length * direction
-            self.inverse = dger(-1.0, direction, row, a=inverse, overwrite_a=True)
-            self.inverse[leaving], values[leaving], basis[leaving] = row, length, entering
+            self._exchange(entering, leaving, direction)
             basic_weights[leaving], basic_tilt[leaving] = weights[entering], tilt[entering]
-            self.age += 1
-            self.pivots += 1
         return False
+
+    def _edge_lengths(self) -> Array:
+        """How far x moves per unit of each entering column, squared."""
+        if self.edges is None:
+            moves = self.inverse @ self.Q
+            self.edges = 1.0 + np.einsum("ij,ij->j", moves, moves)
+        return self.edges
+
+    def _exchange(self, entering: int, leaving: int, direction: Array) -> None:
+        pivot = direction[leaving]
+        row, length = self.inverse[leaving] / pivot, self.values[leaving] / pivot
+        if self.edges is not None:
+            # Goldfarb and Reid's recurrence. Single precision is enough to choose a column.
+            edge = 1.0 + direction @ direction
+            pair = np.array((row, edge * row - 2 * (direction @ self.inverse)), dtype=np.float32)
+            shares, changes = pair @ self.rough_Q
+            self.edges = np.maximum(self.edges + shares * changes, 1.0 + shares * shares)
+            self.edges[self.basis[leaving]] = edge / pivot**2
+        self.values -= length * direction
+        self.inverse = dger(-1.0, direction, row, a=self.inverse, overwrite_a=True)
+        self.inverse[leaving], self.values[leaving], self.basis[leaving] = row, length, entering
+        self.age += 1
 
     def vertex(self) -> Array:
         """The point of the current basis for the true b, with rounding dust swept to zero."""

@@ -108,11 +108,19 @@ SOLVERS = by_name(
         "tl1it-s1",
         "TL1IT-s1",
         "TL1 thresholding that is told the sparsity k and sets λ at each step so that k entries "
-        "survive. The parameter a stays fixed.",
+        "survive. The parameter a is yours to choose.",
         f"{_THESIS}, Algorithm 4",
         k_sparse.tl1it_s1,
         only(TL1),
         TL1(),
+        (
+            Parameter(
+                "sharpen",
+                True,
+                "Lower a when it stalls",
+                "Off, a stays fixed as in the thesis, and hard problems stall more often.",
+            ),
+        ),
     ),
     _told_k(
         "tl1it-s2",

@@ -48,7 +48,7 @@ def whiten(A: Array, y: Array) -> Whitened:
 
 
 def _whiten_by_svd(A: Array, y: Array) -> Whitened:
-    columns, values, rows = linalg.svd(A.T, full_matrices=False, lapack_driver="gesvd")
+    columns, values, rows = np.linalg.svd(A.T, full_matrices=False)
     kept = values > 1e-10 * values[0]
     inside = rows[kept] @ y
     misfit = np.linalg.norm(y - inside @ rows[kept]) / (np.linalg.norm(y) or 1.0)
@@ -130,3 +130,12 @@ class System:
 def kth_largest(x: Array, k: int) -> float:
     """The k-th largest magnitude, counting from 1; zero if there are fewer entries."""
     return float(np.partition(np.abs(x), -k)[-k]) if k <= x.size else 0.0
+
+
+def has_twins(A: Array) -> bool:
+    """Whether a typical column is nearly parallel to another, judged from a few of them."""
+    lengths = np.sqrt(np.einsum("ij,ij->j", A, A)) + 1e-300
+    sample = np.linspace(0, A.shape[1] - 1, 5).astype(int)
+    cosines = np.abs((A[:, sample] / lengths[sample]).T @ A) / lengths
+    cosines[np.arange(5), sample] = 0.0
+    return bool(np.median(cosines.max(axis=1)) > 0.85)

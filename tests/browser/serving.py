@@ -1,0 +1,73 @@
+"""Starting the app and Chromium on this machine, for tests and benchmarks."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import expect, sync_playwright
+
+ROOT = Path(__file__).parents[2]
+CHROMIUM = next(
+    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+)
+expect.set_options(timeout=60_000)
+
+
+@contextmanager
+def serving(command=(sys.executable, "-m", "tl1.cli", "--no-browser", "--port"), cwd=ROOT):
+    """The address and the process of a fresh server. The port is appended to the command."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+    process = subprocess.Popen(
+        [*command, str(port)], cwd=cwd, env=environment, stdout=subprocess.DEVNULL
+    )
+    try:
+        deadline = time.monotonic() + 90
+        while True:
+            assert process.poll() is None and time.monotonic() < deadline, "no server started"
+            try:
+                socket.create_connection(("localhost", port), timeout=1).close()
+                break
+            except OSError:
+                time.sleep(0.1)
+        yield f"http://localhost:{port}", process
+    finally:
+        process.terminate()
+        try:
+            process.wait(10)
+        except subprocess.TimeoutExpired:
+            process.kill()
+
+
+@contextmanager
+def chromium():
+    flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=CHROMIUM, args=[*flags, "--enable-unsafe-swiftshader"]
+        )
+        yield browser
+        browser.close()
+
+
+def wait_until_idle(page):
+    """Until the script has run to its end and no job is in progress."""
+    expect(page.locator("h1").first).to_be_visible()
+    page.wait_for_function(
+        """() => {
+            const app = document.querySelector('[data-testid="stApp"]');
+            const busy = app.dataset.testScriptState !== "notRunning" || document.querySelector(
+                '[data-testid="stProgress"], [data-testid="stSkeleton"]');
+            window.idlePolls = busy ? 0 : (window.idlePolls ?? 0) + 1;
+            return window.idlePolls > 4 && !(window.idlePolls = 0);
+        }""",
+        polling=100,
+        timeout=120_000,
+    )
+    assert page.get_by_test_id("stException").count() == 0

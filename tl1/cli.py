@@ -1,0 +1,90 @@
+"""The `tl1` command: the app, and the same work on files."""
+
+import argparse
+import importlib
+import socket
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import NoReturn
+
+from tl1.errors import InputError
+from tl1.files.locations import APP_ROOT
+
+_COMMANDS = ("recover", "complete", "inpaint", "sweep", "reproduce")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See {self.prog} --help.")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        args = _parser().parse_args(argv)
+        return args.run(args)
+    except InputError as error:
+        message = str(error)
+    except OSError as error:
+        message = f"{error.filename}: {error.strerror}." if error.filename else str(error)
+    except KeyboardInterrupt:
+        return 130
+    print("tl1:", " ".join(message.split()), file=sys.stderr)
+    return 2
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="tl1",
+        description="Sparse recovery with non-convex penalties. With no command, start the app.",
+    )
+    parser.add_argument("--version", action="version", version=f"tl1 {version('tl1')}")
+    parser.add_argument("--port", type=int, help="default: the first free one from 8501")
+    parser.add_argument("--host", default="localhost", help="0.0.0.0 serves the whole network")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.set_defaults(run=_serve)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name in _COMMANDS:
+        if not importlib.util.find_spec(f"tl1.commands.{name}"):
+            continue
+        module = importlib.import_module(f"tl1.commands.{name}")
+        summary = (module.__doc__ or name).splitlines()[0]
+        command = commands.add_parser(name, help=summary, description=summary)
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def _serve(args: argparse.Namespace) -> int:
+    from streamlit.web import cli
+
+    _require_address(args.host, args.port)
+    # Flags, because a visitor's own Streamlit settings must not open the app to the network.
+    flags = [f"--server.address={args.host}", "--browser.gatherUsageStats=false"]
+    if args.host in ("0.0.0.0", "::"):
+        # Without a name to print, Streamlit asks an outside service for this machine's address.
+        flags.append(f"--browser.serverAddress={socket.gethostname()}")
+    if args.port is not None:
+        flags.append(f"--server.port={args.port}")
+    if args.no_browser:
+        flags.append("--server.headless=true")
+    cli.main(
+        ["run", str(APP_ROOT / "app.py"), *flags], prog_name="streamlit", standalone_mode=False
+    )
+    return 0
+
+
+def _require_address(host: str, port: int | None) -> None:
+    if port is not None and not 0 < port < 65536:
+        raise InputError(f"--port cannot be {port}. Use a number from 1 to 65535.")
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        socket.create_server((host, port or 0), family=family).close()
+    except (OSError, TypeError) as error:
+        raise InputError(
+            f"Cannot listen on {host}, port {port or 8501}: {error}. Change --host or --port."
+        ) from error
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,108 @@
+"""One vector problem, watched closely: its iterates, the L1 answer beside it, and a verdict."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tl1.arrays import Array, relative_error
+from tl1.driver import OnStep, Result, Step
+from tl1.experiments.runs import SUCCESS, Method, Run, Score, score
+from tl1.penalties import L1, Penalty
+from tl1.problems import SparseProblem, differences
+from tl1.sparse import recover
+from tl1.sparse.support import refit
+
+_MOST_FRAMES = 40
+
+
+@dataclass(frozen=True)
+class Case:
+    """The data of a problem, drawn or uploaded, and what is known about its answer."""
+
+    A: Array
+    y: Array
+    truth: Array | None = None
+    noise: float = 0.0
+    steps: bool = False
+
+    @classmethod
+    def drawn(cls, problem: SparseProblem, seed: int) -> "Case":
+        return cls(*problem.draw(seed), problem.noise, Run(problem).on_differences)
+
+    def solve(self, method: Method, on_step: OnStep | None = None) -> Result:
+        D = differences(self.A.shape[1]) if self.steps else None
+        return recover(self.A, self.y, D=D, on_step=on_step, **method.keywords())
+
+    def oracle_error(self) -> float:
+        """The error of least squares on the true support: the best to hope for under noise."""
+        assert self.truth is not None
+        if not self.steps:
+            return relative_error(refit(self.A, self.y, np.flatnonzero(self.truth)), self.truth)
+        starts = np.r_[0, np.flatnonzero(np.diff(self.truth)) + 1]
+        plateaus = 1.0 * (np.arange(len(self.truth))[:, None] >= starts)
+        return relative_error(plateaus @ np.linalg.lstsq(self.A @ plateaus, self.y)[0], self.truth)
+
+
+@dataclass(frozen=True)
+class Watched:
+    method: Method
+    result: Result
+    frames: list[tuple[int, float, Array]]  # iteration, seconds, x
+    score: Score | None
+    verdict: str
+    recovered: bool
+
+
+def watch(case: Case, method: Method, on_step: OnStep | None = None) -> Watched:
+    frames: list[tuple[int, float, Array]] = []
+    spacing = 1
+
+    def record(step: Step) -> Any:
+        nonlocal spacing
+        if (step.iteration - 1) % spacing == 0:
+            frames.append((step.iteration, step.seconds, step.x))
+            if len(frames) > _MOST_FRAMES:
+                frames[:], spacing = frames[::2], 2 * spacing
+        return on_step and on_step(step)
+
+    result = case.solve(method, record)
+    kept = [frame for frame in frames if frame[0] < result.iterations]
+    kept.append((result.iterations, result.seconds, result.x))
+    if case.truth is None:
+        verdict = "Converged" if result.converged else "Did not converge"
+        return Watched(method, result, kept, None, verdict, result.converged)
+    marks = score(result.x, case.truth, case.steps)
+    if marks.recovered or not case.noise:
+        verdict, recovered = "Recovered" if marks.recovered else "Not recovered", marks.recovered
+    else:
+        recovered = marks.error <= min(max(2 * case.oracle_error(), SUCCESS), 0.5)
+        verdict = ("Recovered" if recovered else "Not recovered") + " to within the noise"
+    return Watched(method, result, kept, marks, verdict, recovered)
+
+
+def l1_counterpart(method: Method, noise: float) -> Method:
+    """Exact L1 under the same model, or the nearest that suits the data."""
+    model = {key: value for key, value in method.options if key in ("lam", "noise")}
+    fits_exactly = method.solver != "auto" and "sparsity" not in dict(method.options)
+    return Method.of(
+        "dca", L1(), **(model or ({} if fits_exactly or not noise else {"noise": noise}))
+    )
+
+
+def regularisation_path(
+    case: Case, penalty: Penalty, on_point: Callable[[float], bool], count: int = 20
+) -> tuple[Array, Array]:
+    """Weights λ from the one that gives zero downwards, and the answer at each, row by row."""
+    slope = penalty.smoothed(0.1).l1_weight if penalty.has_dc_form else 1.0
+    pull = case.y @ case.A
+    top = np.abs(np.cumsum(pull[::-1]) if case.steps else pull).max() / slope or 1.0
+    weights, answers = top * np.logspace(0, -4, count), []
+    solver = "dca" if penalty.has_dc_form else "thresholding"
+    for done, lam in enumerate(weights):
+        point = Method.of(solver, penalty, lam=float(lam))
+        answers.append(case.solve(point, lambda _, share=done / count: on_point(share)).x)  # type: ignore[misc]
+        if on_point((done + 1) / count):
+            break
+    return weights[: len(answers)], np.array(answers)

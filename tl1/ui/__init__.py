@@ -1,0 +1,1 @@
+"""Controls, figures and background jobs for the pages."""

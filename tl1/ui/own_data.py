@@ -1,0 +1,156 @@
+"""A visitor's own A, y and x. They stay in that visitor's session, in memory."""
+
+import io
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from tl1.arrays import Array, require_finite
+from tl1.errors import InputError
+from tl1.experiments.runs import Method
+from tl1.experiments.watching import Case
+from tl1.files.matrices import Table, read_table, read_vector, table_bytes, table_names
+from tl1.files.systems import NAMES, aligned
+from tl1.ui.text import plain
+
+MAX_PAGE_ENTRIES = 1_000_000
+_PROMPTS = {"A": "Matrix A", "y": "Measurements y", "x": "True x (optional)"}
+_YES_NO = {"Work it out": None, "Yes": True, "No": False}
+_CHOICES: dict[str, tuple[str, dict[str, Any]]] = {
+    "header": ("First row is a header", _YES_NO),
+    "row_labels": ("First column is row labels", _YES_NO),
+    "decimal": ("Decimal mark", {"Work it out": None, "Point": ".", "Comma": ","}),
+    "delimiter": (
+        "Delimiter",
+        {"Work it out": None, "Comma": ",", "Semicolon": ";", "Tab": "\t", "Space": " "},
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Upload:
+    identity: str
+    name: str
+    data: bytes
+    options: tuple[tuple[str, Any], ...] = ()
+
+    def opened(self) -> io.BytesIO:
+        stream = io.BytesIO(self.data)
+        stream.name = self.name
+        return stream
+
+
+@dataclass(frozen=True)
+class OwnData:
+    key: Hashable
+    case: Case
+    tables: dict[str, Table]
+
+
+def upload_controls() -> dict[str, Upload]:
+    st.caption(
+        "CSV, TSV, text, .xlsx, .npy, .npz, .mat or MatrixMarket, with up to "
+        f"{MAX_PAGE_ENTRIES:,} entries. One workbook or archive may hold A, y and x."
+    )
+    kept: dict[str, Upload] = st.session_state.setdefault("own:files", {})
+    uploads = {}
+    for part, prompt in _PROMPTS.items():
+        key = f"own:{part}"
+        file = st.file_uploader(prompt, key=key, on_change=partial(kept.pop, part, None))
+        if file is not None and part not in kept:
+            kept[part] = Upload(file.file_id, file.name, file.getvalue())
+        if upload := kept.get(part):
+            if file is None:  # the widget forgets its file when the page is left
+                st.button(
+                    f"Remove {plain(upload.name)}", f"{key}:drop", on_click=kept.pop, args=[part]
+                )
+            options = _reading_options(key, part)
+            uploads[part] = Upload(upload.identity, upload.name, upload.data, options)
+    return uploads
+
+
+def _reading_options(key: str, part: str) -> tuple[tuple[str, Any], ...]:
+    keep: dict[str, Any] = {"persist_state": "session"}
+    with st.expander(f"How to read {part}"):
+        options = {
+            option: values[st.selectbox(label, values, key=f"{key}:{option}", **keep)]
+            for option, (label, values) in _CHOICES.items()
+        }
+        for option, label in (("name", "Name of the variable or sheet"), ("encoding", "Encoding")):
+            options[option] = (
+                st.text_input(label, max_chars=80, key=f"{key}:{option}", **keep) or None
+            )
+        options["skip_rows"] = st.number_input("Rows to skip", 0, 1000, key=f"{key}:skip", **keep)
+    return tuple(options.items())
+
+
+def read_own_data(uploads: dict[str, Upload]) -> OwnData | None:
+    """None until there is enough to solve. Shows what was read, also when it does not fit."""
+    if "A" not in uploads:
+        return None
+    uploads = dict(uploads)
+    names = {name.strip().lower() for name in _remembered("names", uploads["A"])}
+    for part in "yx":
+        if part not in uploads and names & {name.lower() for name in NAMES[part]}:
+            uploads[part] = Upload(uploads["A"].identity, uploads["A"].name, uploads["A"].data)
+    tables = {}
+    for part, upload in uploads.items():
+        tables[part] = _remembered(part, upload)
+        st.caption(plain(f"{part}, from {upload.name}: {tables[part].description}"))
+    if "y" not in tables:
+        return None
+    A = tables["A"]
+    require_finite("A", A.values)
+    truth = aligned("x", tables["x"], A) if "x" in tables else None
+    key = tuple((part, upload.identity, upload.options) for part, upload in uploads.items())
+    return OwnData(key, Case(A.values, aligned("y", tables["y"], A), truth), tables)
+
+
+def _remembered(part: str, upload: Upload) -> Any:
+    """Each file is parsed once, not at every move of a slider."""
+    parsed, key = st.session_state.setdefault("own:parsed", {}), (upload.identity, upload.options)
+    if parsed.get(part, (None,))[0] != key:
+        try:
+            parsed[part] = key, _read(part, upload)
+        except InputError as error:
+            parsed[part] = key, str(error)
+    if isinstance(value := parsed[part][1], str):
+        raise InputError(value)
+    return value
+
+
+def _read(part: str, upload: Upload) -> Any:
+    if part == "names":
+        return table_names(upload.opened())
+    read = read_table if part == "A" else read_vector
+    options = dict(upload.options)
+    return read(upload.opened(), prefer=NAMES[part], max_entries=MAX_PAGE_ENTRIES, **options)
+
+
+def offer_answer(x: Array, own: OwnData | None) -> None:
+    labels = own.tables["A"].column_labels if own else None
+    for suffix in (".csv", ".npy") if own else (".csv",):
+        st.download_button(
+            f"x as {suffix}",
+            partial(table_bytes, x, suffix, row_labels=labels, column_labels=labels and ["x"]),
+            f"x{suffix}",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+
+
+def own_data_python(uploads: dict[str, Upload], method: Method) -> str:
+    lines = ["import tl1"]
+    if method.penalty is not None:
+        lines.append(f"from tl1.penalties import {type(method.penalty).__name__}")
+    lines.append("")
+    for part in "Ay":
+        upload = uploads.get(part) or Upload("", uploads["A"].name, b"")
+        options = {key: value for key, value in upload.options if value or value is False}
+        keywords = "".join(f", {k}={v!r}" for k, v in {"prefer": NAMES[part], **options}.items())
+        lines.append(f"{part} = tl1.read_matrix({upload.name!r}{keywords})")
+    keywords = ", ".join(f"{key}={value!r}" for key, value in method.keywords().items())
+    return "\n".join([*lines, f"result = tl1.recover(A, y, {keywords})", "print(result.reason)"])
