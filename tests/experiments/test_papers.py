@@ -1,0 +1,102 @@
+from dataclasses import replace
+
+import pytest
+
+from tl1.experiments.papers import EXPERIMENTS, claims
+from tl1.experiments.papers.claims import Claim
+from tl1.experiments.papers.experiment import _published, curves, method
+from tl1.experiments.papers.report import comparison, details, summary
+from tl1.experiments.results import Results
+from tl1.experiments.runs import Method
+from tl1.experiments.sweep import Axis, Entry
+from tl1.experiments.trials import Outcome
+from tl1.experiments.workers import fill
+from tl1.problems import SparseProblem
+
+
+def tiny(sweep):
+    """One trial of the first point, cut short."""
+    [axis] = sweep.axes
+    methods = tuple(
+        Entry(label, Method.from_settings(method.settings() | {"max_iter": 1}))
+        for label, method in sweep.methods
+    )
+    return replace(sweep, methods=methods, axes=(Axis(axis.name, axis.values[:1]),), trials=1)
+
+
+def test_all_are_declared():
+    expected = [
+        *(f"zhang-xin-fig-{n}" for n in (4.1, 4.2, 4.3, 4.4, 4.5, 5.1)),
+        "zhang-xin-table-4.1",
+        *(f"thesis-fig-2.{n}" for n in range(8, 15)),
+        "thesis-fig-3.1",
+        *(f"thesis-table-3.{n}" for n in range(1, 10)),
+        *(f"yin-xin-fig-5.{n}" for n in (1, 2)),
+        *(f"wang-table-{n}" for n in ("i", "ii", "iii", "iv", "vii", "viii")),
+    ]
+    assert list(EXPERIMENTS) == expected
+
+
+@pytest.mark.parametrize("experiment", EXPERIMENTS.values(), ids=EXPERIMENTS)
+def test_each_runs_and_reports(experiment):
+    title, first = next(iter(experiment.sweeps().items()))
+    panels = {title: Results(tiny(first))}
+    fill(list(panels.values()), workers=1)
+    assert not panels[title].errors()
+    assert all(row["trials"] == 1 for row in comparison(experiment, panels))
+    assert experiment.claims[0].text in details(experiment, panels)
+
+
+@pytest.mark.parametrize("experiment", EXPERIMENTS.values(), ids=EXPERIMENTS)
+def test_claims_and_published_numbers_refer_to_what_is_run(experiment):
+    full = {title: Results(sweep.checked()) for title, sweep in experiment.sweeps(True).items()}
+    for title, sweep in experiment.sweeps().items():
+        assert sweep.checked().size <= full[title].sweep.size
+    printed = _published().get(experiment.name, {}).values()
+    count = sum(len(t["at"]) * (len(t) - 1) for panel in printed for t in panel.values())
+    assert sum(row["published"] is not None for row in comparison(experiment, full)) == count
+    for results in full.values():
+        results.sweep = replace(results.sweep, trials=1)
+        results.outcomes = dict.fromkeys(results.keys(), Outcome("failed"))
+    for claim in experiment.claims:
+        assert set(claim.panels) <= set(full)
+        for other in claim.others:
+            assert replace(claim, others=(other,)).judge(full).word != claims.NOT_RUN
+
+
+def rates(trials=40, **shares):
+    sweep = curves(SparseProblem(), [method(label, "auto") for label in shares], "k", [5], trials)
+    results = Results(sweep)
+    for key in results.keys():  # noqa: SIM118
+        wins = key.trial < list(shares.values())[key.method] * trials
+        results.outcomes[key] = Outcome("recovered" if wins else "failed", 1e-6 if wins else 0.5)
+    return {"panel": results}
+
+
+@pytest.mark.parametrize(
+    ("label", "relation", "others", "measure", "word"),
+    [
+        ("good", "beats", ("poor",), "success", claims.BORNE_OUT),
+        ("good", "beats", ("poor",), "error", claims.BORNE_OUT),
+        ("good", "trails", ("poor",), "success", claims.REFUTED),
+        ("good", "beats", ("near",), "success", claims.UNDECIDED),
+        ("fair", "beats", ("poor", "good"), "success", claims.PARTLY),
+        ("good", "matches", ("near",), "success", claims.BORNE_OUT),
+        ("good", "matches", ("poor",), "success", claims.REFUTED),
+        ("good", "rivals", ("poor", 0.7), "success", claims.BORNE_OUT),
+        ("poor", "rivals", (1e-3,), "error", claims.REFUTED),
+        ("good", "beats", ("absent",), "success", claims.NOT_RUN),
+    ],
+)
+def test_verdicts(label, relation, others, measure, word):
+    panels = rates(good=0.9, near=0.875, fair=0.5, poor=0.2)
+    assert Claim("", label, relation, others, measure).judge(panels).word == word
+
+
+def test_the_summary_sets_published_beside_ours():
+    experiment = EXPERIMENTS["zhang-xin-table-4.1"]
+    results = Results(experiment.sweeps()["2 RL"])
+    results.outcomes = dict.fromkeys(results.keys(), Outcome("failed"))
+    table = summary([(experiment, {"2 RL": results})])
+    assert "100%, 100%, 98%, 74%, 19%, 5% | Success rate, DCATL1: 0%, 0%" in table
+    assert claims.REFUTED in table

@@ -1,0 +1,204 @@
+import json
+import math
+import sys
+import threading
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import optimize, stats
+
+import tl1
+from tl1 import InputError
+from tl1.experiments import run_sweep, sweep_file
+from tl1.experiments.journal import as_csv, journal
+from tl1.experiments.results import Results, wilson
+from tl1.experiments.transition import l1_transition, measured_transition, transition_line
+from tl1.experiments.workers import fill, fill_in_background
+from tl1.penalties import TL1
+from tl1.problems import SparseProblem
+
+SMALL = {
+    "version": 1,
+    "problem": {"m": 16, "n": 32},
+    "methods": [
+        {"label": "=L1, plain", "solver": "dca", "penalty": "l1"},
+        {"label": "TL1", "solver": "dca", "penalty": "tl1", "tl1.a": 0.5},
+        {"solver": "omp", "sparsity": "k"},
+    ],
+    "vary": {"k": [2, 7]},
+    "trials": 4,
+    "seed": 10,
+}
+
+
+def sweep(**changes):
+    return sweep_file.from_description(SMALL | changes)
+
+
+def filled(described):
+    results = Results(described)
+    fill([results], workers=1)
+    return results
+
+
+def test_a_row_is_the_public_call_on_the_seeded_problem():
+    rows = run_sweep(SMALL, workers=1)
+    assert len(rows) == 24
+    assert {row["outcome"] for row in rows} == {"recovered", "failed"}
+    for row in (row for row in rows if row["method"] == "TL1"):
+        A, y, x = SparseProblem(m=16, n=32, k=row["k"]).draw(row["seed"])
+        found = tl1.recover(A, y, solver="dca", penalty=TL1(0.5)).x
+        assert row["error"] == pytest.approx(np.linalg.norm(found - x) / np.linalg.norm(x))
+        assert (row["outcome"] == "recovered") == (row["error"] < 1e-3)
+
+
+def test_axes_reach_the_problem_and_only_the_methods_that_have_them():
+    varied = sweep(vary={"m/n": [0.75], "method.tl1.a": [3]}, ratios={"k/m": 0.3})
+    l1, transformed, omp = (varied.run(method, (0.75, 3), 2) for method in range(3))
+    assert (l1.problem.m, l1.problem.k, l1.seed) == (24, 7, 12)
+    assert l1.method == varied.methods[0].method
+    assert transformed.method.penalty == TL1(3)
+    assert dict(omp.method.options) == {"sparsity": 7}
+
+
+def test_a_trial_that_raises_is_an_error_and_the_rest_go_on():
+    results = filled(
+        sweep(methods=[{"solver": "hard", "sparsity": 1}], vary={"method.sparsity": [99, 2]})
+    )
+    assert len(results.errors()) == 4
+    assert "sparsity is 99" in results.errors()[0]
+    assert [estimate.trials for estimate in results.curve("success", 0)] == [0, 4]
+
+
+def test_more_trials_go_on_from_those_done():
+    results, added = filled(sweep(trials=2)), []
+    results.sweep = sweep()
+    fill([results], lambda _, outcomes: added.extend(outcomes), workers=1)
+    assert len(added) == 12
+    assert {key.trial for key in added} == {2, 3}
+
+
+def test_stopping_one_background_sweep_keeps_its_rows_and_spares_another():
+    long, short, stop = Results(sweep(trials=5000)), Results(sweep(trials=20)), threading.Event()
+    other = threading.Thread(
+        target=fill_in_background, args=([short], lambda *_: stop.set(), threading.Event())
+    )
+    fill_in_background([long], lambda *_: other.ident or other.start(), stop)
+    other.join(60)
+    assert len(short.finished()) == short.sweep.size
+    assert 0 < len(long.finished()) < long.sweep.size
+    for key in long.outcomes.keys() & short.outcomes.keys():
+        assert long.outcomes[key].error == short.outcomes[key].error
+
+
+def test_the_journal_resumes_from_any_cut(tmp_path):
+    whole, path = filled(sweep()), tmp_path / "rows.csv"
+    content = as_csv(whole)
+    assert b'\n"\'=L1, plain",' in content
+    for cut in (0, 2, 20, content.index(b"\n") + 1, 700, len(content) - 1, len(content)):
+        path.write_bytes(content[:cut])
+        resumed = Results(sweep())
+        with journal(path, resumed) as write:
+            assert len(resumed.outcomes) == max(content[:cut].count(b"\n") - 1, 0)
+            rest = {key: row for key, row in whole.finished() if key not in resumed.outcomes}
+            write(rest)
+            resumed.outcomes |= rest
+        assert path.read_bytes() == as_csv(resumed) == content
+
+
+def test_the_journal_leaves_other_files_alone(tmp_path):
+    path = tmp_path / "rows.csv"
+    for content in (as_csv(filled(sweep(seed=0, trials=1))), b"my notes", b"a,b\n1,2\n"):
+        path.write_bytes(content)
+        with pytest.raises(InputError, match="other than"), journal(path, Results(sweep())):
+            pass
+        assert path.read_bytes() == content
+
+
+def test_the_file_round_trips():
+    completion = {"problem": {"kind": "completion"}, "methods": [{}], "vary": {"rank": [2]}}
+    for original in (sweep(ratios={"m/n": 0.5}, success={"max_error": 0.1}), sweep(**completion)):
+        text = sweep_file.dumps(original)
+        assert sweep_file.loads(text) == sweep_file.loads(text.encode("utf-16")) == original
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"version": 2}, "version"),
+        ({"trails": 5}, "trails"),
+        ({"vary": {"K": [1]}}, "'K'"),
+        ({"vary": {"k": [1, 1]}}, "repeated"),
+        ({"vary": {"k": [2, 40]}}, "do not fit"),
+        ({"vary": {"k": [2], "k/m": [0.5]}}, "two ways"),
+        ({"methods": [{"solver": "hard", "penalty": "l1"}]}, "does not suit"),
+        ({"methods": [{"solver": "dca", "lamda": 1}]}, "lamda"),
+        ({"methods": [{}, {}]}, "label"),
+        ({"trials": 10**6}, "runs"),
+    ],
+)
+def test_a_bad_file_is_refused_before_it_runs(changes, message):
+    with pytest.raises(InputError, match=message):
+        sweep(**changes)
+
+
+def test_junk_anywhere_in_the_file_raises_only_input_error():
+    junk = [None, True, -1, 1e400, 10**400, math.nan, "", "k", "9*height", [], [[]], {}, {"a": {}}]
+
+    def variants(value):
+        yield from junk
+        places = (
+            value
+            if isinstance(value, dict)
+            else range(len(value))
+            if isinstance(value, list)
+            else ()
+        )
+        for place in places:
+            for variant in variants(value[place]):
+                changed = value.copy()
+                changed[place] = variant
+                yield changed
+
+    refused = 0
+    for variant in variants(SMALL | {"ratios": {"m/n": 0.5}, "success": {"error": 0.1}}):
+        try:
+            sweep_file.loads(json.dumps(variant))
+        except InputError:
+            refused += 1
+    assert refused > 300
+
+
+@pytest.mark.parametrize(("wins", "count"), [(0, 5), (3, 10), (50, 50)])
+def test_wilson_interval(wins, count):
+    expected = stats.binomtest(wins, count).proportion_ci(method="wilson")
+    assert wilson(wins, count)[1:3] == pytest.approx(tuple(expected), abs=1e-6)
+
+
+@pytest.mark.parametrize("share", [0.01, 0.1, 0.5, 0.9])
+def test_the_transition_is_the_statistical_dimension_of_the_descent_cone(share):
+    def dimension(t):
+        tail = (1 + t * t) * stats.norm.sf(t) - t * stats.norm.pdf(t)
+        return share * (1 + t * t) + 2 * (1 - share) * tail
+
+    delta = optimize.minimize_scalar(dimension, bounds=(0, 10)).fun
+    assert l1_transition(delta) == pytest.approx(share / delta, abs=1e-4)
+
+
+def test_l1_fails_where_the_theory_says():
+    phase = sweep(
+        problem={"m": 64, "n": 256},
+        methods=SMALL["methods"][:1],
+        vary={"k": list(range(11, 25, 2))},
+        trials=10,
+    )
+    assert measured_transition(filled(phase), 0, 64) == pytest.approx(l1_transition(0.25), abs=0.05)
+    assert transition_line(phase)["k"] == pytest.approx(64 * l1_transition(0.25), abs=0.01)
+    assert transition_line(replace(phase, problem=SparseProblem(r=0.5))) is None
+
+
+def test_a_missing_dask_names_the_extra(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(InputError, match=r"tl1\[cluster\]"):
+        run_sweep(SMALL, scheduler="tcp://127.0.0.1:0")

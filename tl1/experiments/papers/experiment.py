@@ -1,0 +1,111 @@
+"""What one of the papers' figures or tables is declared as."""
+
+import tomllib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+from tl1.experiments.papers.claims import Claim
+from tl1.experiments.runs import Method
+from tl1.experiments.sweep import Axis, Entry, Sweep
+from tl1.penalties import Penalty
+from tl1.problems.base import Problem
+
+PAPERS = {
+    "zhang-xin": "Zhang–Xin",
+    "thesis": "Zhang's thesis",
+    "yin-xin": "Yin–Xin",
+    "wang": "Wang",
+}
+_SEEDS_PER_PANEL = 1000
+
+
+class Cut(NamedTuple):
+    """The part of an experiment that its quick form runs. What is left empty is kept whole."""
+
+    trials: int
+    values: Iterable[Any] = ()
+    panels: tuple[str, ...] = ()
+    methods: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Panels of one-axis sweeps, with the paper's claims about them.
+
+    `name` is the paper, the kind and the number. `stands_for` maps a method's label to the
+    paper's name for the program that it replaces.
+    """
+
+    name: str
+    title: str
+    panels: Mapping[str, Sweep]
+    quick: Cut
+    claims: tuple[Claim, ...]
+    measures: tuple[str, ...] = ("success",)
+    notes: str = ""
+    stands_for: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def paper(self) -> str:
+        return self.name.rsplit("-", 2)[0]
+
+    @property
+    def place(self) -> str:
+        _, kind, number = self.name.rsplit("-", 2)
+        return f"{'Fig.' if kind == 'fig' else 'Table'} {number.upper()}"
+
+    @property
+    def source(self) -> str:
+        return f"{PAPERS[self.paper]}, {self.place}"
+
+    @property
+    def remarks(self) -> str:
+        """How our run differs from the paper's."""
+        labels = {entry.label for sweep in self.panels.values() for entry in sweep.methods}
+        pairs = [f"{ours} for {name}" for ours, name in self.stands_for.items() if ours in labels]
+        return self.notes + (f" Stand-ins: {', '.join(pairs)}." if pairs else "")
+
+    def sweeps(self, full: bool = False) -> dict[str, Sweep]:
+        """Each panel has its own seeds. The quick form's runs are among the full form's."""
+        whole = {
+            title: replace(sweep, seed=_SEEDS_PER_PANEL * index)
+            for index, (title, sweep) in enumerate(self.panels.items())
+        }
+        if full:
+            return whole
+        return {title: self._cut(whole[title]) for title in self.quick.panels or whole}
+
+    def _cut(self, sweep: Sweep) -> Sweep:
+        [axis], cut = sweep.axes, self.quick
+        values = tuple(value for value in axis.values if value in (cut.values or axis.values))
+        methods = tuple(e for e in sweep.methods if not cut.methods or e.label in cut.methods)
+        return replace(sweep, axes=(Axis(axis.name, values),), methods=methods, trials=cut.trials)
+
+    def published(self, panel: str, measure: str, label: str) -> dict[Any, float]:
+        """The paper's numbers for this curve, by the value on the axis; often there are none."""
+        table = _published().get(self.name, {}).get(panel, {}).get(measure, {})
+        numbers = table.get(self.stands_for.get(label, label))
+        return dict(zip(table["at"], numbers, strict=True)) if numbers else {}
+
+
+@cache
+def _published() -> dict[str, Any]:
+    return tomllib.loads(files(__package__).joinpath("published.toml").read_text("utf-8"))
+
+
+def method(label: str, solver: str, penalty: Penalty | None = None, **options: Any) -> Entry:
+    return Entry(label, Method.of(solver, penalty, **options))
+
+
+def curves(
+    problem: Problem,
+    methods: Iterable[Entry],
+    name: str,
+    values: Iterable[Any],
+    trials: int,
+    **more: Any,
+) -> Sweep:
+    return Sweep(problem, tuple(methods), (Axis(name, tuple(values)),), trials, **more)

@@ -1,0 +1,90 @@
+"""Published beside reproduced, as rows and as Markdown."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from tl1.experiments.markdown import markdown_table, shown
+from tl1.experiments.papers.claims import NOT_RUN
+from tl1.experiments.papers.experiment import Experiment
+from tl1.experiments.results import MEASURES, Results
+
+Panels = Mapping[str, Results]
+
+
+def comparison(experiment: Experiment, panels: Panels) -> Iterator[dict[str, Any]]:
+    """A row for each panel, method, point and measure. `published` is None where there is none."""
+    for title, results in panels.items():
+        for index, (label, _) in enumerate(results.sweep.methods):
+            for measure in experiment.measures:
+                published = experiment.published(title, measure, label)
+                for point in results.sweep.points:
+                    estimate = results.estimate(measure, index, point)
+                    yield {
+                        "panel": title,
+                        "method": label,
+                        results.sweep.axes[0].name: point[0],
+                        "measure": measure,
+                        "published": published.get(point[0]),
+                        "reproduced": estimate.value,
+                        "low": estimate.low,
+                        "high": estimate.high,
+                        "trials": estimate.trials,
+                    }
+
+
+def details(experiment: Experiment, panels: Panels) -> str:
+    """Every point of every curve, and the verdicts."""
+    blocks = [f"## {experiment.source}: {experiment.title}", experiment.remarks]
+    for measure in experiment.measures:
+        for title, results in panels.items():
+            [axis] = results.sweep.axes
+            rows = []
+            for index, (label, _) in enumerate(results.sweep.methods):
+                rows.append(
+                    [label, *(shown(measure, e.value) for e in results.curve(measure, index))]
+                )
+                if published := experiment.published(title, measure, label):
+                    cells = [
+                        shown(measure, published[v]) if v in published else "" for v in axis.values
+                    ]
+                    rows.append([f"{experiment.stands_for.get(label, label)}, published", *cells])
+            blocks.append(f"{MEASURES[measure].label}; {title}; trials: {results.sweep.trials}")
+            blocks.append(markdown_table([f"{_short(axis.name)} =", *map(str, axis.values)], rows))
+    verdicts = ((claim.text, *claim.judge(panels)) for claim in experiment.claims)
+    return "\n\n".join([*blocks, markdown_table(["Claim", "Verdict", "Evidence"], verdicts)])
+
+
+def summary(runs: Iterable[tuple[Experiment, Panels]]) -> str:
+    """One table: the published numbers of each experiment's first measure, then its claims."""
+    rows = []
+    for experiment, panels in runs:
+        own = [*_numbers(experiment, panels)]
+        for claim in experiment.claims:
+            word, evidence = claim.judge(panels)
+            if word != NOT_RUN:
+                own.append([claim.text, evidence, word])
+        rows += [[experiment.source if not index else "", *row] for index, row in enumerate(own)]
+    return markdown_table(["Experiment", "Published", "Reproduced", "Verdict"], rows)
+
+
+def _numbers(experiment: Experiment, panels: Panels) -> Iterator[list[str]]:
+    measure = experiment.measures[0]
+    for title, results in panels.items():
+        [axis] = results.sweep.axes
+        for index, (label, _) in enumerate(results.sweep.methods):
+            published = experiment.published(title, measure, label)
+            if values := [value for value in axis.values if value in published]:
+                ours = (results.estimate(measure, index, (value,)).value for value in values)
+                where = f"{title}, " * (len(experiment.panels) > 1)
+                where += f"{_short(axis.name)} = {', '.join(map(str, values))}"
+                theirs = ", ".join(shown(measure, published[value]) for value in values)
+                yield [
+                    f"{experiment.stands_for.get(label, label)} ({where}): {theirs}",
+                    f"{MEASURES[measure].label}, {label}: "
+                    + ", ".join(shown(measure, value) for value in ours),
+                    "",
+                ]
+
+
+def _short(name: str) -> str:
+    return name.rpartition(".")[2]

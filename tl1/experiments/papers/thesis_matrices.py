@@ -1,0 +1,213 @@
+"""Zhang's thesis, §3.3: matrix completion."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from tl1.experiments.papers.claims import Claim
+from tl1.experiments.papers.experiment import Cut, Experiment, curves, method
+from tl1.experiments.papers.picture import PictureProblem
+from tl1.experiments.sweep import Entry, Sweep
+from tl1.penalties import TL1
+from tl1.problems.matrices import CompletionProblem
+
+_AS_PRINTED: dict[str, Any] = {"accelerate": False, "tol": 1e-6, "max_iter": 1000}
+_OURS = "TS1-s2, accelerated"
+_KNOWN = (
+    method("TS1-s1", "ts1-s1", TL1(a=1), rank="rank", **_AS_PRINTED),
+    method("TS1-s2", "ts1-s2", rank="rank", **_AS_PRINTED),
+    method("IRLS", "irls", rank="rank", tol=1e-6),
+    method("Factorization", "factorization", rank="rank", tol=1e-6, max_iter=1000),
+    method(_OURS, "ts1-s2", rank="rank", tol=1e-6),
+)
+_STAND_INS = {"IRLS": "IRucL-q", "Factorization": "LMaFit", "Nuclear norm": "FPCA"}
+_NOTES = (
+    "TS1-s1 and TS1-s2 run as printed, but with a subspace iteration for the Monte Carlo SVD. "
+    "The thesis does not give its number of trials, and its times are from another computer."
+)
+_RANKS = (7, 8, 9, 10, 14, 15)
+
+
+def _estimated(a: float) -> tuple[Entry, ...]:
+    return (
+        method("TS1-s1", "ts1-s1", TL1(a), max_rank="1.5*rank", **_AS_PRINTED),
+        method("TS1-s2", "ts1-s2", max_rank="1.5*rank", **_AS_PRINTED),
+        method("IRLS", "irls", tol=1e-6),
+        method("Nuclear norm", "nuclear", tol=1e-6, max_iter=1000),
+        method("Automatic", "auto", tol=1e-6),
+    )
+
+
+def _sweep(methods: Iterable[Entry], name: str, values: Iterable[Any], **problem: Any) -> Sweep:
+    trials = 3 if "rows" in problem else 20
+    return curves(CompletionProblem(**problem), methods, name, values, trials, tolerance=5e-3)
+
+
+def _table(
+    number: str, title: str, panels: dict[str, Sweep], quick: Cut, *claims: Claim
+) -> Experiment:
+    measures = ("error", "success", "seconds")
+    return Experiment(
+        f"thesis-table-{number}", title, panels, quick, claims, measures, _NOTES, _STAND_INS
+    )
+
+
+def _accurate(label: str) -> Claim:
+    return Claim(f"{label} keeps its error under 0.001.", label, "rivals", (1e-3,), "error")
+
+
+def _choice_of_a(**told: str) -> Sweep:
+    methods = [
+        method(f"a = {a}", "ts1-s1", TL1(a), **told, **_AS_PRINTED) for a in (0.1, 0.5, 1, 10, 100)
+    ]
+    return curves(CompletionProblem(mean=0), methods, "rank", range(10, 23), 50, tolerance=5e-3)
+
+
+_S2_BETTER = Claim("TS1-s2 is more accurate than TS1-s1.", "TS1-s2", "beats", ("TS1-s1",), "error")
+_S1_BETTER = Claim("TS1-s1 is more accurate than TS1-s2.", "TS1-s1", "beats", ("TS1-s2",), "error")
+_LMAFIT_FAILS = Claim(
+    "From rank 15, LMaFit is less accurate than TS1.",
+    "Factorization",
+    "trails",
+    ("TS1-s1", "TS1-s2"),
+    "error",
+    values=range(15, 19),
+)
+
+EXPERIMENTS = (
+    Experiment(
+        "thesis-fig-3.1",
+        "The choice of a in TS1-s1, 100×100",
+        {
+            "Rank known": _choice_of_a(rank="rank"),
+            "Rank estimated": _choice_of_a(max_rank="1.5*rank"),
+        },
+        Cut(2, (12, 16)),
+        (
+            Claim(
+                "With the rank known, a = 1 is the best.",
+                "a = 1",
+                "beats",
+                ("a = 0.1", "a = 0.5", "a = 10", "a = 100"),
+                panels=("Rank known",),
+            ),
+            Claim(
+                "With the rank estimated, a = 0.1 is the worst.",
+                "a = 0.1",
+                "trails",
+                ("a = 1", "a = 10", "a = 100"),
+                panels=("Rank estimated",),
+            ),
+        ),
+        notes="The sampling ratio is not given; ours is the 0.4 of the tables.",
+    ),
+    _table(
+        "3.1",
+        "Known rank, 100×100, 40% observed",
+        {"Gaussian": _sweep(_KNOWN, "rank", (5, 6, 7, 8, 9, 10, 14, 15, 16, 17, 18))},
+        Cut(3, (5, 10, 15, 18)),
+        _accurate("TS1-s1"),
+        _accurate("TS1-s2"),
+        _LMAFIT_FAILS,
+    ),
+    _table(
+        "3.2",
+        "Known rank, 1000×1000, 30% observed",
+        {
+            "Gaussian": _sweep(
+                _KNOWN, "rank", (50, 70, 90, 110), rows=1000, columns=1000, sampling=0.3
+            )
+        },
+        Cut(1, (50,), methods=("TS1-s2", _OURS)),
+        _accurate("TS1-s2"),
+    ),
+    _table(
+        "3.3",
+        "Correlated factors, known rank, 100×100",
+        {
+            "Rank 5": _sweep(_KNOWN, "covariance", (0.5, 0.6, 0.7), rank=5),
+            "Rank 8": _sweep(_KNOWN, "covariance", (0.4, 0.5, 0.6, 0.7), rank=8),
+        },
+        Cut(3, (0.5, 0.7)),
+        _accurate("TS1-s2"),
+        _S2_BETTER,
+    ),
+    _table(
+        "3.4",
+        "Correlated factors, known rank, 1000×1000",
+        {
+            "Rank 30": _sweep(
+                _KNOWN,
+                "covariance",
+                [c / 10 for c in range(1, 8)],
+                rows=1000,
+                columns=1000,
+                rank=30,
+            )
+        },
+        Cut(1, (0.1, 0.3), methods=("TS1-s2", _OURS)),
+        _accurate("TS1-s2"),
+        _S2_BETTER,
+    ),
+    _table(
+        "3.5",
+        "Uniform factors, known rank, 100×100",
+        {"Uniform": _sweep(_KNOWN, "rank", _RANKS, factors="uniform")},
+        Cut(3, (7, 10, 15)),
+        _accurate("TS1-s1"),
+        _accurate("TS1-s2"),
+        _LMAFIT_FAILS,
+    ),
+    _table(
+        "3.6",
+        "Chi-square factors, known rank, 100×100",
+        {"Chi-square": _sweep(_KNOWN, "rank", _RANKS, factors="chi-square")},
+        Cut(3, (7, 10, 15)),
+        _accurate("TS1-s1"),
+        _accurate("TS1-s2"),
+        _LMAFIT_FAILS,
+    ),
+    _table(
+        "3.7",
+        "Estimated rank, 100×100",
+        {
+            "FR below 0.6, a = 1000": _sweep(_estimated(1000), "rank", (10, 11, 12)),
+            "FR above 0.6, a = 10": _sweep(_estimated(10), "rank", (13, 14, 15)),
+        },
+        Cut(2, (10, 12, 13, 15)),
+        _S1_BETTER,
+        _accurate("IRLS"),
+    ),
+    _table(
+        "3.8",
+        "Correlated factors, estimated rank, 100×100",
+        {
+            f"Rank {rank}": _sweep(_estimated(1000), "covariance", (0.5, 0.6, 0.7), rank=rank)
+            for rank in (5, 10)
+        },
+        Cut(2, (0.5, 0.7)),
+        _S1_BETTER,
+        _accurate("IRLS"),
+    ),
+    Experiment(
+        "thesis-table-3.9",
+        "A noisy picture cut to rank 40, 512×512",
+        {
+            f"{ratio:.0%} observed": curves(
+                PictureProblem(sampling=ratio),
+                _KNOWN[1:4],
+                "noise",
+                (0.01, 0.05, 0.1, 0.15, 0.2, 0.25),
+                1,
+            )
+            for ratio in (0.3, 0.4, 0.5)
+        },
+        Cut(1, (0.01, 0.1), ("40% observed",), ("TS1-s2", "Factorization")),
+        (
+            Claim("TS1-s2 beats LMaFit.", "TS1-s2", "beats", ("Factorization",), "psnr"),
+            Claim("TS1-s2 and IRucL-q are level.", "TS1-s2", "matches", ("IRLS",), "psnr"),
+        ),
+        ("psnr", "seconds"),
+        "The camera picture replaces the boat, so only the trends are comparable.",
+        {"IRLS": "IRucL-q", "Factorization": "LMaFit-fix"},
+    ),
+)

@@ -1,0 +1,187 @@
+"""Zhang's thesis, §2.3: thresholding that is told the sparsity."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from tl1.experiments.papers.claims import Claim
+from tl1.experiments.papers.experiment import Cut, Experiment, curves, method
+from tl1.experiments.sweep import Sweep
+from tl1.penalties import TL1
+from tl1.problems.vectors import SparseProblem
+
+_S1 = method("TL1IT-s1", "tl1it-s1", TL1(a=1), sparsity="k")
+_THREE = (_S1, method("Half", "half", sparsity="k"), method("Hard", "hard", sparsity="k"))
+_DFA: dict[str, Any] = {"lam": 1e-4, "accelerate": False, "max_iter": 3000, "tol": 1e-8}
+_TL1_METHODS = (
+    method("DCATL1", "dca", TL1(a=1), lam=1e-5),
+    _S1,
+    method("TL1IT-s2", "tl1it-s2", sparsity="k"),
+    method("DFA-s1", "thresholding", TL1(a=1), **_DFA),
+    method("DFA-s2", "thresholding", TL1(a=0.001), **_DFA),
+)
+_NOISE = 0.0072  # the deviation of the thesis's noise: 0.01, clipped at ±0.01
+_START = "All start from 200 soft-thresholding steps, where the thesis uses 20 of YALL1."
+_NOISY = "The noise is Gaussian, with the deviation of the thesis's clipped noise."
+_S1_BEST = Claim("TL1IT-s1 is the best.", "TL1IT-s1", "beats", ("Half", "Hard"))
+_HALF_SECOND = Claim("Half thresholding is second.", "Half", "beats", ("Hard",))
+
+
+def _gaussian(rs: Iterable[float], noisy: bool = False) -> dict[str, Sweep]:
+    # Our Gaussian matrices are those of the thesis over √m, so the noise is scaled with them.
+    more: dict[str, Any] = {"noise": _NOISE / math.sqrt(128), "height": 2} if noisy else {}
+    return {
+        f"r = {r}": curves(
+            SparseProblem(m=128, n=512, r=r, **more),
+            _THREE,
+            "k",
+            range(5, 36, 3),
+            50,
+            tolerance=1e-2 if noisy else 1e-3,
+        )
+        for r in rs
+    }
+
+
+def _dct(noisy: bool = False) -> dict[str, Sweep]:
+    more: dict[str, Any] = {"noise": _NOISE, "height": 2} if noisy else {}
+    return {
+        f"F = {F}": curves(
+            SparseProblem("dct", 100, 1500, F=F, **more),
+            _THREE,
+            "k",
+            range(6, 27, 2),
+            50,
+            tolerance=1e-2 if noisy else 1e-3,
+        )
+        for F in (2, 4, 6, 8)
+    }
+
+
+EXPERIMENTS = (
+    Experiment(
+        "thesis-fig-2.8",
+        "The choice of a in TL1IT-s1, Gaussian 128×512",
+        {
+            "r = 0.2": curves(
+                SparseProblem(m=128, n=512, r=0.2),
+                [
+                    method(f"a = {a}", "tl1it-s1", TL1(a), sparsity="k")
+                    for a in (0.001, 0.01, 0.1, 1, 100)
+                ],
+                "k",
+                range(8, 33, 2),
+                100,
+                tolerance=1e-2,
+            )
+        },
+        Cut(4, (20, 26)),
+        (
+            Claim(
+                "a = 1 is the best.",
+                "a = 1",
+                "beats",
+                ("a = 0.001", "a = 0.01", "a = 0.1", "a = 100"),
+            ),
+        ),
+        notes=_START,
+    ),
+    Experiment(
+        "thesis-fig-2.9",
+        "Three thresholding methods, Gaussian 128×512",
+        _gaussian((0, 0.1, 0.2, 0.3)),
+        Cut(3, (11, 23, 35), ("r = 0", "r = 0.3")),
+        (
+            Claim(
+                "At r = 0, TL1IT-s1 recovers almost all (90%).",
+                "TL1IT-s1",
+                "rivals",
+                (0.9,),
+                panels=("r = 0",),
+            ),
+            _S1_BEST,
+            _HALF_SECOND,
+        ),
+        notes=_START,
+    ),
+    Experiment(
+        "thesis-fig-2.10",
+        "Three thresholding methods, over-sampled DCT 100×1500",
+        _dct(),
+        Cut(3, (6, 14), ("F = 2", "F = 8")),
+        (
+            _S1_BEST,
+            Claim(
+                "At F = 8, half thresholding hardly ever succeeds (under 10%).",
+                "Half",
+                "trails",
+                (0.1,),
+                panels=("F = 8",),
+            ),
+        ),
+        notes=f"{_START} The sparsities are those of Fig. 2.14.",
+    ),
+    Experiment(
+        "thesis-fig-2.11",
+        "Three thresholding methods in noise, Gaussian 128×512",
+        _gaussian((0, 0.2, 0.4, 0.5), noisy=True),
+        Cut(3, (11, 23, 35), ("r = 0", "r = 0.5")),
+        (_S1_BEST, _HALF_SECOND),
+        notes=f"{_START} {_NOISY}",
+    ),
+    Experiment(
+        "thesis-fig-2.12",
+        "Three thresholding methods in noise, over-sampled DCT 100×1500",
+        _dct(noisy=True),
+        Cut(3, (6, 14), ("F = 2", "F = 8")),
+        (_S1_BEST,),
+        notes=f"{_START} {_NOISY} The sparsities are those of Fig. 2.14.",
+    ),
+    Experiment(
+        "thesis-fig-2.13",
+        "TL1IT-s1 told a wrong sparsity; the true one is 130 of 512",
+        {
+            f"m = {m}": curves(
+                SparseProblem(m=m, n=512, k=130), [_S1], "method.sparsity", range(60, 241, 10), 20
+            )
+            for m in (260, 270, 280)
+        },
+        Cut(3, (70, 100, 130, 160, 190, 220), ("m = 280",)),
+        (
+            Claim(
+                "With enough measurements an over-estimate does little harm (error under 0.01).",
+                "TL1IT-s1",
+                "rivals",
+                (0.01,),
+                "error",
+                ("m = 280",),
+                range(140, 241),
+            ),
+        ),
+        ("error",),
+        f"{_START} The thesis plots the mean square error, and does not give its trials.",
+    ),
+    Experiment(
+        "thesis-fig-2.14",
+        "The TL1 methods against each other",
+        {
+            "Gaussian": curves(SparseProblem(m=128, n=512), _TL1_METHODS, "k", range(5, 36, 3), 20),
+            "DCT, F = 2": curves(
+                SparseProblem("dct", 100, 1500, F=2), _TL1_METHODS, "k", range(6, 27, 2), 20
+            ),
+        },
+        Cut(3, (10, 17, 22, 35)),
+        (
+            Claim(
+                "On the DCT, DCATL1 is the best.",
+                "DCATL1",
+                "beats",
+                ("TL1IT-s1", "TL1IT-s2", "DFA-s1", "DFA-s2"),
+                panels=("DCT, F = 2",),
+            ),
+            Claim("TL1IT-s1 beats both forms of DFA.", "TL1IT-s1", "beats", ("DFA-s1", "DFA-s2")),
+            Claim("DFA-s2 beats DFA-s1.", "DFA-s2", "beats", ("DFA-s1",), panels=("Gaussian",)),
+        ),
+        notes=f"{_START} DFA's parameters are not given: ours are λ = 1e-4, with a = 1 and 0.001.",
+    ),
+)

@@ -1,0 +1,178 @@
+"""A sweep: several methods on the same seeded problems, while one or two quantities vary."""
+
+import hashlib
+import inspect
+import itertools
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from importlib import import_module
+from typing import Any, NamedTuple
+
+import tl1
+from tl1.errors import InputError
+from tl1.experiments.runs import SUCCESS, Method, Run
+from tl1.parameters import POSITIVE, SEED, Parameter, look_up
+from tl1.problems.base import Problem
+from tl1.solver import Solver
+
+MAX_POINTS = 2500
+MAX_SOLVES = 1_000_000
+
+TRIALS = Parameter(
+    "trials", 50, "Trials", "How many random problems each point averages.", (1, 500), (1, 1e6)
+)
+TOLERANCE = Parameter(
+    "tolerance",
+    SUCCESS,
+    "Success is an error below",
+    "The papers use a relative error of 0.001, or 0.01 with noise.",
+    slider=(1e-6, 1),
+    limits=POSITIVE,
+    log=True,
+)
+CRITERIA = {"error": "relative error", "max_error": "largest error in an entry"}
+# In the order in which they are worked out: k/m needs m.
+RATIOS = {
+    "m/n": Parameter("m/n", 0.25, "Undersampling m/n", "", (0.02, 1), POSITIVE, step=0.01),
+    "k/m": Parameter("k/m", 0.25, "Spikes per measurement k/m", "", (0.02, 1), POSITIVE, step=0.01),
+}
+OF_METHOD = "method."
+_SOLVER_HOMES = {
+    "recover": "tl1.sparse",
+    "complete": "tl1.lowrank",
+    "reconstruct_mri": "tl1.imaging.mri",
+}
+_REFERENCE = re.compile(r"(?:(\d{1,6}(?:\.\d+)?)\*)?(\w+)")
+
+Point = tuple[Any, ...]
+
+
+class Axis(NamedTuple):
+    """`name` is a setting of the problem, a ratio, or "method." and a setting of the methods."""
+
+    name: str
+    values: tuple[Any, ...]
+
+
+class Entry(NamedTuple):
+    """A method under its label. An option such as sparsity="k" follows the problem's setting."""
+
+    label: str
+    method: Method
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Trial t at every point uses seed + t, so all methods meet the same problems."""
+
+    problem: Problem
+    methods: tuple[Entry, ...]
+    axes: tuple[Axis, ...]
+    trials: int = TRIALS.default
+    seed: int = 0
+    tolerance: float = SUCCESS
+    criterion: str = "error"
+    ratios: tuple[tuple[str, float], ...] = ()  # held fixed while the axes vary
+
+    @cached_property
+    def points(self) -> list[Point]:
+        return list(itertools.product(*(axis.values for axis in self.axes)))
+
+    @property
+    def size(self) -> int:
+        return len(self.methods) * math.prod(len(axis.values) for axis in self.axes) * self.trials
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """The same for two sweeps that differ only in their trials or their axes' values."""
+        names = [axis.name for axis in self.axes]
+        fixed = self.problem, self.methods, self.seed, self.tolerance, self.criterion, self.ratios
+        return hashlib.sha256(repr((fixed, names)).encode()).hexdigest()[:10]
+
+    def problem_at(self, point: Point) -> Problem:
+        varied = self._varied(point)
+        settings = self.problem.settings()
+        settings |= {name: value for name, value in varied.items() if name in settings}
+        for ratio in filter(varied.__contains__, RATIOS):
+            part, whole = ratio.split("/")
+            settings[part] = max(math.floor(varied[ratio] * settings[whole] + 1e-9), 1)
+        return replace(self.problem, **settings)
+
+    def run(self, method: int, point: Point, trial: int) -> Run:
+        problem, settings = self.problem_at(point), self.methods[method].method.settings()
+        for name, value in self._varied(point).items():
+            if name.startswith(OF_METHOD) and name.removeprefix(OF_METHOD) in settings:
+                settings[name.removeprefix(OF_METHOD)] = value
+        for name in settings.keys() - {"solver", "penalty"}:
+            settings[name] = _followed(settings[name], problem.settings())
+        return Run(problem, Method.from_settings(settings), self.seed + trial)
+
+    def _varied(self, point: Point) -> dict[str, Any]:
+        return dict(self.ratios) | {a.name: v for a, v in zip(self.axes, point, strict=True)}
+
+    def checked(self) -> "Sweep":
+        """Itself, once every point and method is known to make a run."""
+        TRIALS.check(self.trials), SEED.check(self.seed), TOLERANCE.check(self.tolerance)
+        look_up("criterion", self.criterion, CRITERIA)
+        self._check_axes()
+        labels = [entry.label for entry in self.methods]
+        if not 1 <= len(labels) <= 20:
+            raise InputError(f"There are {len(labels)} methods. Give from 1 to 20.")
+        for label in labels:
+            plain = isinstance(label, str) and label.isprintable() and 0 < len(label.strip()) <= 80
+            if not plain or labels.count(label) > 1:
+                raise InputError(
+                    f"A method's label cannot be {label!r:.60}. Give each its own short line."
+                )
+        if self.size > MAX_SOLVES:
+            raise InputError(f"The sweep has over {MAX_SOLVES:,} runs. Use fewer trials or values.")
+        for point, method in itertools.product(self.points, range(len(labels))):
+            _check_method(self.run(method, point, 0))
+        return self
+
+    def _check_axes(self) -> None:
+        names = [axis.name for axis in self.axes]
+        if len(names) not in (1, 2) or math.prod(len(a.values) for a in self.axes) > MAX_POINTS:
+            raise InputError(f"Vary one or two quantities, over at most {MAX_POINTS} points.")
+        settings = self.problem.settings()
+        ratios = {name: p for name, p in RATIOS.items() if set(name.split("/")) <= set(settings)}
+        own = {OF_METHOD + key for entry in self.methods for key in entry.method.settings()}
+        known = [*settings, *ratios, *sorted(own - {"method.solver", "method.penalty"})]
+        for name, values in self.axes:
+            look_up("A varied quantity", name, dict.fromkeys(known))
+            if not values or len(set(values)) < len(values):
+                raise InputError(f"The values of {name} are missing or repeated. List each once.")
+            for value in values if name in ratios else ():
+                ratios[name].check(value)
+        for name, value in self.ratios:
+            look_up("A fixed ratio", name, ratios).check(value)
+        targets = [name.split("/")[0] for name in [*names, *dict(self.ratios)]]
+        if twice := [name for name in targets if targets.count(name) > 1]:
+            raise InputError(f"{twice[0]} is set in two ways. Vary or fix it only once.")
+
+
+def solvers_for(problem: Problem) -> Mapping[str, Solver]:
+    return import_module(_SOLVER_HOMES[problem.call]).SOLVERS
+
+
+def _followed(value: Any, settings: Mapping[str, Any]) -> Any:
+    """The problem's setting that a value such as "k" or "1.5*rank" names, else the value."""
+    match = _REFERENCE.fullmatch(value) if isinstance(value, str) else None
+    if match is None or not isinstance(settings.get(match[2]), int | float):
+        return value
+    scaled = float(match[1] or 1) * settings[match[2]]
+    return math.ceil(scaled - 1e-9) if isinstance(settings[match[2]], int) else scaled
+
+
+def _check_method(run: Run) -> None:
+    solver = look_up("solver", run.method.solver, solvers_for(run.problem))
+    solver.checked_penalty(run.method.penalty)
+    own = set(inspect.signature(getattr(tl1, run.problem.call)).parameters)
+    own &= {"lam", "noise", "sparsity", "rank", "seed"}
+    options = dict(run.method.options)
+    for name in own & set(options):
+        Parameter(name, 0.0, "", "").check(options.pop(name))
+    solver.checked_options(options)
