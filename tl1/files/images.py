@@ -178,4 +178,6 @@ def _from_samples(samples: Array, profile: bytes | None) -> Photo:
     else:
         values = np.clip(values / level, 0, 1)
     opaque = np.atleast_3d(finite).all(axis=2)
-    return Photo(values, None if opaque.all() else opaque * np.uint8(255), profile)
+    return Photo(
+        values, None if opaque.all() else np.where(opaque, 255, 0).astype(np.uint8), profile
+    )

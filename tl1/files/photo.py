@@ -2,12 +2,20 @@
 
 import io
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from PIL import Image, ImageCms
 
 from tl1.arrays import Array
 
+FORMATS = {".png": "PNG", ".tif": "TIFF", ".tiff": "TIFF", ".jpg": "JPEG", ".jpeg": "JPEG"}
+
+_SAVING: dict[str, dict[str, Any]] = {
+    "PNG": {"compress_level": 2},
+    "TIFF": {"compression": "tiff_adobe_deflate"},
+    "JPEG": {"quality": 95, "subsampling": 0},
+}
 _LUMA = np.array([0.2125, 0.7154, 0.0721])
 
 
@@ -60,15 +68,18 @@ class Photo:
         alpha = None if self.alpha is None else self.alpha[window]
         return replace(self, pixels=self.pixels[window], alpha=alpha)
 
-    def png(self) -> bytes:
-        """A PNG with the colour profile and no other metadata. Deep grey keeps 16 bits."""
+    def encoded(self, format: str = "PNG") -> bytes:
+        """A file with the colour profile and no other metadata. Deep grey keeps 16 bits."""
+        if format == "JPEG" and self.alpha is not None:
+            return Photo(self.floats()).encoded(format)
         deep = self.pixels.ndim == 2 and self.pixels.dtype != np.uint8 and self.alpha is None
-        picture = Image.fromarray(to_depth(self.pixels, np.uint16 if deep else np.uint8))
+        depth = np.uint16 if deep and format != "JPEG" else np.uint8
+        picture = Image.fromarray(to_depth(self.pixels, depth))
         if self.alpha is not None:
             picture = picture.convert(picture.mode + "A")
             picture.putalpha(Image.fromarray(self.alpha))
         file = io.BytesIO()
-        picture.save(file, "PNG", icc_profile=self.profile, compress_level=2)
+        picture.save(file, format, icc_profile=self.profile, **_SAVING[format])
         return file.getvalue()
 
 

@@ -1,0 +1,43 @@
+"""Fill in the damaged pixels of a photograph."""
+
+import argparse
+from pathlib import Path
+
+from tl1.commands.shared import add_method_arguments, method_keywords, progress_bar, report
+from tl1.errors import InputError
+from tl1.files.image_masks import read_mask, transparent_pixels
+from tl1.files.images import read_photo
+from tl1.files.photo import FORMATS
+from tl1.imaging.inpainting import SOLVERS
+from tl1.imaging.inpainting.repair import repair
+from tl1.parameters import look_up
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("image", type=Path, metavar="IMAGE", help="the photograph")
+    parser.add_argument(
+        "--mask", type=Path, help="white where to fill in; by default the transparent pixels"
+    )
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="OUT", help=", ".join(FORMATS)
+    )
+    parser.add_argument(
+        "--noise", type=float, help="also denoise: the standard deviation, with white as 1"
+    )
+    add_method_arguments(parser, SOLVERS)
+
+
+def run(args: argparse.Namespace) -> int:
+    keywords = method_keywords(args, SOLVERS)
+    format = look_up("The output's suffix", args.output.suffix.lower(), FORMATS)
+    if not args.output.parent.is_dir():
+        raise InputError(f"The folder {str(args.output.parent)!r} does not exist. Create it first.")
+    for role, path in (("image", args.image), ("mask", args.mask)):
+        if path and path.resolve() == args.output.resolve():
+            raise InputError(f"The output would overwrite the {role}. Choose another file for -o.")
+    photo = read_photo(args.image)
+    missing = read_mask(args.mask, photo.shape) if args.mask else transparent_pixels(photo)
+    with progress_bar("Inpainting") as on_step:
+        repaired, result = repair(photo, missing, on_step, noise=args.noise, **keywords)
+    args.output.write_bytes(repaired.encoded(format))
+    return report(result)

@@ -1,0 +1,105 @@
+"""Shrinking the Fourier coefficients of windowed blocks that overlap by half.
+
+With a sine window and frequencies offset by half a bin (Malvar's modulated complex lapped
+transform) the blocks form a tight frame, and a constant lies in the two lowest coefficients alone.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+
+import numpy as np
+
+from tl1.arrays import Array
+
+_CELL = 4  # no more than the smallest hop plus one, so a cell's corners find all its blocks
+_BATCH = 40_000  # pixels at a time, which keeps the intermediate arrays in the cache
+
+
+def runs(planes: Array, length: int) -> Array:
+    """A view whose item i is the `length` floats from flat index i. Indexing it copies rows."""
+    return np.ndarray((planes.size - length + 1,), f"V{4 * length}", planes, strides=(4,))
+
+
+@cache
+def _bases(size: int) -> tuple[Array, Array]:
+    """The complex transform down a block, and the real form of its upper half for across."""
+    position = np.arange(size) + 0.5
+    window = np.sin(np.pi * position / size)
+    waves = np.exp(-2j * np.pi * np.outer(position - size / 2, position) / size)
+    down = (waves * window / np.linalg.norm(window)).astype(np.complex64)
+    return down, np.ascontiguousarray(down[size // 2 :].T).view(np.float32)
+
+
+def analyse(blocks: Array) -> Array:
+    """Blocks laid out as (row, ..., column), to coefficients with half as many columns."""
+    size = len(blocks)
+    down, across = _bases(size)
+    half = (blocks.reshape(-1, size) @ across).view(np.complex64)
+    return (down @ half.reshape(size, -1)).reshape(*blocks.shape[:-1], size // 2)
+
+
+def synthesise(coefficients: Array) -> Array:
+    """Windowed blocks that add up, over the four overlapping grids, to the analysed picture."""
+    size = len(coefficients)
+    down, across = _bases(size)
+    half = (down.conj().T @ coefficients.reshape(size, -1)).view(np.float32)
+    return (half.reshape(-1, size) @ (across.T / 2)).reshape(*coefficients.shape[:-1], size)
+
+
+class BlockFilter:
+    """Filters the `wanted` pixels of a tile, touching only the blocks that hold one."""
+
+    def __init__(self, wanted: Array, largest: int) -> None:
+        self.pad = largest + _CELL
+        self.width = wanted.shape[1] + 2 * self.pad
+        rows, columns = np.nonzero(wanted)
+        self.places = (rows + self.pad) * self.width + columns + self.pad
+        cells = np.zeros(np.array(wanted.shape) // _CELL + 1, bool)
+        cells[rows // _CELL, columns // _CELL] = True
+        self.cells = np.array(np.nonzero(cells)) * _CELL + self.pad
+
+    def __call__(
+        self, planes: Array, size: int, offset: Array, gain: Callable[[Array], Array]
+    ) -> Array:
+        """The new values, C×N, when each coefficient is multiplied by gain(its magnitude)."""
+        padded = np.pad(planes, ((0, 0), (self.pad,) * 2, (self.pad,) * 2), "symmetric")
+        total = np.zeros_like(padded)
+        source, target = runs(padded, size), runs(total, size)
+        rows = np.arange(size)[:, None] * self.width + np.arange(len(planes)) * padded[0].size
+        for corners in self._batches(size, offset, padded.shape[1:]):
+            index = rows[..., None] + corners
+            coefficients = analyse(source[index].view(np.float32).reshape(*index.shape, size))
+            coefficients *= _factors(coefficients, gain)
+            blocks = synthesise(coefficients)
+            blocks += target[index].view(np.float32).reshape(blocks.shape)
+            target[index] = blocks.view(target.dtype)[..., 0]
+        return total.reshape(len(planes), -1).take(self.places, axis=1)
+
+    def _batches(self, size: int, offset: Array, shape: tuple[int, ...]) -> Iterator[Array]:
+        """Flat indices of block corners. The blocks of one batch do not overlap."""
+        hop = size // 2
+        busy = np.zeros(np.array(shape) // hop + 1, bool)
+        first, last = ((self.cells + edge - offset[:, None]) // hop for edge in (0, _CELL - 1))
+        for rows in (first[0], last[0]):
+            busy[rows, first[1]] = busy[rows, last[1]] = True
+        busy = busy[:-1] | busy[1:]
+        busy = busy[:, :-1] | busy[:, 1:]
+        count = max(_BATCH // size**2, 1)
+        for down, across in np.ndindex(2, 2):
+            rows, columns = np.nonzero(busy[down::2, across::2])
+            corners = (rows * size + down * hop + offset[0]) * self.width
+            corners += columns * size + across * hop + offset[1]
+            yield from (corners[start : start + count] for start in range(0, len(corners), count))
+
+
+def _factors(coefficients: Array, gain: Callable[[Array], Array]) -> Array:
+    """One factor for all channels, since an edge is in the same place in each."""
+    size, channels = coefficients.shape[:2]
+    magnitudes = np.abs(coefficients)
+    if channels > 1:
+        magnitudes = np.sqrt(np.square(magnitudes).sum(axis=1, keepdims=True) / channels)
+    mean = np.s_[size // 2 - 1 : size // 2 + 1, ..., 0]
+    magnitudes[mean] = 0
+    factors = gain(magnitudes)
+    factors[mean] = 1
+    return factors

@@ -1,0 +1,164 @@
+"""The call that inpaints, and its methods."""
+
+from functools import partial
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from tl1.arrays import Array
+from tl1.driver import OnStep, Result, answer, drive
+from tl1.imaging.inpainting.checks import checked_image, checked_mask, value_bounds
+from tl1.imaging.inpainting.gradient import minimise_gradients
+from tl1.imaging.inpainting.patches import STEPS, threshold_blocks
+from tl1.imaging.inpainting.stacks import threshold_stacks
+from tl1.imaging.inpainting.tiles import tile_by_tile
+from tl1.imaging.inpainting.whole import complete_picture
+from tl1.parameters import Parameter, look_up, random_generator
+from tl1.penalties import L1, TL1
+from tl1.solver import DC_FORM, PROX, SEPARABLE_PROX, Solver, by_name
+
+NOISE = Parameter(
+    "noise",
+    0.0,
+    "Noise",
+    "The standard deviation of the noise on the known pixels; white is 1. At 0 they are kept.",
+    slider=(0, 0.25),
+    limits=(0, 1),
+    step=0.005,
+)
+_STEPS = Parameter(
+    "steps",
+    STEPS,
+    "Steps",
+    "How many steps the threshold takes on its way down.",
+    slider=(4, 80),
+    limits=(1, 1e4),
+    step=4,
+)
+_ROUNDS = Parameter(
+    "rounds",
+    3,
+    "Rounds",
+    "How often similar patches are sought afresh, each time with a lower threshold.",
+    slider=(1, 8),
+    limits=(1, 1e3),
+)
+_RANK = Parameter(
+    "rank",
+    0,
+    "Rank, if known",
+    "0 lets the threshold decide. Given a rank, TL1 runs as TS1-s2, which chooses its own a.",
+    slider=(0, 100),
+)
+
+# Each method ends by its own schedule, and how many tiles it runs on depends on the picture.
+_UNLIMITED = 10**9
+
+SOLVERS = by_name(
+    Solver(
+        "auto",
+        "Automatic",
+        "Patches with nothing to set: quick, and good on most photographs.",
+        "After Guleryuz's iterated denoising",
+        partial(tile_by_tile, threshold_blocks),
+        PROX,
+        TL1(a=2),
+        max_iter=_UNLIMITED,
+    ),
+    Solver(
+        "patches",
+        "Patches",
+        "A small block of a photograph is a sum of few waves. It thresholds overlapping blocks "
+        "and puts the known pixels back, again and again.",
+        "After Guleryuz's iterated denoising, on Malvar's complex lapped transform",
+        partial(tile_by_tile, threshold_blocks),
+        PROX,
+        TL1(a=2),
+        (_STEPS,),
+        max_iter=_UNLIMITED,
+    ),
+    Solver(
+        "nonlocal",
+        "Non-local",
+        "A stack of similar patches has low rank, so it thresholds the singular values of each "
+        "stack. The best quality, and slower.",
+        "TS1 from Zhang's thesis, on stacks as in Dong, Shi and Li's non-local restoration",
+        partial(tile_by_tile, threshold_stacks),
+        PROX,
+        TL1(a=1),
+        (_ROUNDS,),
+        max_iter=_UNLIMITED,
+    ),
+    Solver(
+        "gradient",
+        "Gradient",
+        "Asks for few changes between neighbouring pixels. With L1 it is total variation: "
+        "good on drawings, blocky on photographs.",
+        "Yin and Xin's iterative L1, with Chambolle and Pock's iteration",
+        partial(tile_by_tile, minimise_gradients),
+        DC_FORM,
+        L1(),
+        max_iter=_UNLIMITED,
+    ),
+    Solver(
+        "lowrank",
+        "Low rank",
+        "Treats the whole picture as one matrix of low rank. Exact if it is one, "
+        "but real photographs are not.",
+        "Zhang's thesis, §3.3.3",
+        partial(tile_by_tile, complete_picture, whole=True),
+        SEPARABLE_PROX,
+        TL1(a=10),
+        (_RANK,),
+        max_iter=_UNLIMITED,
+    ),
+)
+
+
+def inpaint(
+    image: ArrayLike,
+    missing: ArrayLike,
+    *,
+    solver: str = "auto",
+    penalty: Any = None,
+    noise: float | None = None,
+    seed: int | None = None,
+    on_step: OnStep | None = None,
+    **options: Any,
+) -> Result:
+    """Fill in the pixels where `missing` is True. `image` is H×W or H×W×3, in [0, 1].
+
+    Values under the mask are never used. The other pixels come back exactly, unless `noise`, their
+    standard deviation, is given. `options` are `max_iter` and those of the solver.
+    """
+    keywords = {"solver": solver, "penalty": penalty, "noise": noise, "seed": seed}
+    return inpaint_pixels(checked_image(image), missing, on_step, **keywords, **options)
+
+
+def inpaint_pixels(
+    pixels: Array,
+    missing: ArrayLike,
+    on_step: OnStep | None = None,
+    /,
+    *,
+    solver: Any = "auto",
+    penalty: Any = None,
+    noise: Any = None,
+    seed: Any = None,
+    **options: Any,
+) -> Result:
+    """`inpaint` for a Photo's pixels, which keep their depth and so need far less memory."""
+    method = look_up("solver", solver, SOLVERS)
+    penalty = method.checked_penalty(penalty)
+    settings, budget = method.checked_options(options)
+    noise = 0.0 if noise is None else NOISE.check(noise)
+    random = random_generator(seed)
+    missing = checked_mask(missing, pixels.shape[:2])
+    bounds = (0.0, 1.0) if pixels.dtype.kind == "u" else value_bounds(pixels, missing, noise)
+    if not (noise or missing.any()):
+        iterates = answer(pixels, "The mask is empty, so the answer is the image itself.")
+    else:
+        iterates = method.iterate(
+            pixels, missing, noise, bounds, random, penalty=penalty, **settings
+        )
+    return drive(iterates, on_step=on_step, **budget)

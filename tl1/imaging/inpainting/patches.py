@@ -1,0 +1,88 @@
+"""Iterative thresholding of overlapping transform blocks, with a falling threshold."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import cycle
+
+import numpy as np
+from scipy import ndimage
+
+from tl1.arrays import Array
+from tl1.imaging.inpainting.lapped import BlockFilter
+from tl1.imaging.inpainting.shrinkage import gain_of
+from tl1.imaging.inpainting.tiles import Steps, Tile
+from tl1.penalties import Penalty
+
+STEPS = 32
+
+# Large blocks carry texture and small ones edges; taking turns beats any one size.
+_SIZES: tuple[int, ...] = (32, 8, 16, 6)
+_HOLE_SIZES = (96, 48, 24)
+_MOMENTUM, _HOLE_MOMENTUM = 0.5, 0.9
+_RELAXATION = 1.3
+
+
+def threshold_blocks(tile: Tile, penalty: Penalty, steps: int = STEPS) -> Steps:
+    yield from fill(tile, penalty, steps)
+    if tile.noise:
+        tile.planes[:] = denoised(tile, penalty)
+    return None
+
+
+def fill(tile: Tile, penalty: Penalty, steps: int) -> Steps:
+    """Estimate the missing pixels, and leave the others as they are."""
+    if not tile.missing.any():
+        return None
+    lowest = max(0.16 * tile.roughness, tile.noise)
+    highest = max(0.8 * tile.contrast, lowest)
+    stages = [(tile.missing, _SIZES, _MOMENTUM, np.geomspace(highest, lowest, steps))]
+    if (holes := _wide_holes(tile.missing)).any():
+        thresholds = np.geomspace(3 * highest, max(highest / 4, lowest), steps)
+        stages.insert(0, (holes, _HOLE_SIZES, _HOLE_MOMENTUM, thresholds))
+    descent = (threshold for stage in stages for threshold in _descend(tile, penalty, *stage))
+    for count, threshold in enumerate(descent, 1):
+        yield count / (steps * len(stages)), {"threshold": threshold}
+    return None
+
+
+def denoised(tile: Tile, penalty: Penalty) -> Array:
+    # Filled-in pixels carry no noise of their own, and three channels even each other's out.
+    deviations = (1.8 - 0.6 * tile.missing.mean()) * (1.0 if len(tile.planes) == 1 else 0.88)
+    gain = partial(gain_of(penalty), threshold=deviations * tile.noise)
+    sizes = (24, 16, 12, 8)
+    filtered = BlockFilter(np.ones_like(tile.missing), max(sizes))
+    total = sum(filtered(tile.planes, size, _offset(tile, size), gain) for size in sizes)
+    return np.reshape(total, tile.planes.shape) / len(sizes)
+
+
+def _descend(
+    tile: Tile,
+    penalty: Penalty,
+    wanted: Array,
+    sizes: tuple[int, ...],
+    momentum: float,
+    thresholds: Array,
+) -> Iterator[float]:
+    filtered = BlockFilter(wanted, max(sizes))
+    flat, places = tile.planes.reshape(len(tile.planes), -1), np.flatnonzero(wanted)
+    previous = ahead = flat.take(places, axis=1)
+    for count, (size, threshold) in enumerate(zip(cycle(sizes), thresholds.tolist()), 1):
+        gain = partial(gain_of(penalty), threshold=threshold)
+        shrunk = filtered(tile.planes, size, _offset(tile, size), gain)
+        values = ahead + _RELAXATION * (shrunk - ahead)
+        ahead = values + momentum * (values - previous) if count < len(thresholds) else values
+        previous = values
+        for plane, row in zip(flat, ahead, strict=True):
+            plane[places] = row
+        yield threshold
+
+
+def _offset(tile: Tile, size: int) -> Array:
+    """A new position of the grid at each step, so that none leaves its mark."""
+    return tile.random.integers(0, size // 2, 2)
+
+
+def _wide_holes(missing: Array) -> Array:
+    """The missing pixels in and beside any wholly missing 9×9 square."""
+    centres = ndimage.minimum_filter(missing, 9)
+    return missing & ndimage.maximum_filter(centres, 13) if centres.any() else centres

@@ -1,0 +1,150 @@
+"""Cutting the damaged parts of a picture into tiles, so that work and memory follow the damage."""
+
+import math
+from collections.abc import Callable, Generator, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import pairwise, product
+from typing import Any
+
+import numpy as np
+
+from tl1.arrays import Array
+from tl1.driver import Iterate, Iterates, Stop
+from tl1.files.photo import white_level
+from tl1.imaging.inpainting.smooth import fill_smoothly
+
+TILE = 768
+HALO = 48  # the surroundings that a tile sees
+
+Window = tuple[slice, slice]
+
+# Orthonormal, so noise keeps its level: brightness, red against blue, green against both.
+_OPPONENT = (np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])).astype("f")
+
+
+@dataclass(frozen=True, eq=False)
+class Tile:
+    """What a method works on. It improves `planes` in place, starting from a smooth guess."""
+
+    planes: Array  # C×H×W float32, brightness first
+    missing: Array
+    noise: float
+    random: np.random.Generator
+
+    @cached_property
+    def contrast(self) -> float:
+        """The spread of the known values. High thresholds follow it, so dim pictures do as well."""
+        values = self.planes.reshape(len(self.planes), -1)
+        known = values if self.missing.all() else values[:, ~self.missing.ravel()]
+        return max(math.sqrt(known.var(axis=1).mean()), 1e-5)
+
+    @cached_property
+    def roughness(self) -> float:
+        """The mean second difference of known neighbours, which low thresholds follow."""
+        triples = ~(self.missing[2:] | self.missing[1:-1] | self.missing[:-2])
+        bends = np.diff(self.planes, 2, axis=1)[:, triples]
+        mean = np.sqrt(np.square(bends).mean(axis=0)).mean() if triples.sum() > 20 else math.inf
+        return float(np.clip(mean, self.contrast / 100, self.contrast / 3))
+
+
+# A method yields its progress and measures after each step. It returns a Stop if it fell short.
+Steps = Generator[tuple[float, Mapping[str, float]], None, Stop | None]
+
+
+def tile_by_tile(
+    method: Callable[..., Steps],
+    image: Array,
+    missing: Array,
+    noise: float,
+    bounds: tuple[float, float],
+    random: np.random.Generator,
+    *,
+    whole: bool = False,
+    **settings: Any,
+) -> Iterates:
+    """Run `method` on each tile with damage. The iterates have the image's own type.
+
+    With `whole`, a picture that fits in one tile is not cropped to its damage.
+    """
+    margin = TILE if whole and max(missing.shape) <= TILE else HALO
+    source = np.atleast_3d(image)
+    picture = source.copy()
+    picture[missing] = 0
+    answer = picture.reshape(image.shape)
+    free = np.ones_like(missing) if noise else missing
+    around = _grown(_bounding_box(free), margin, free.shape)
+    fill_smoothly(picture[around], missing[around])
+    yield Iterate(answer, progress=0.0)
+
+    white = white_level(image)
+    cores = _cores(free)
+    shares = np.array([np.count_nonzero(free[core]) for core in cores]) / np.count_nonzero(free)
+    shortfall = None
+    for core, share, done in zip(cores, shares, np.cumsum(shares) - shares, strict=True):
+        window = _grown(core, margin, free.shape)
+        # Tiles before this one may have denoised its halo, and noise must be of one level.
+        pixels = np.where(missing[window][..., None], picture[window], source[window])
+        tile = Tile(_to_planes(pixels / np.float32(white)), missing[window], noise, random)
+        inner = (
+            slice(c.start - w.start, c.stop - w.start) for c, w in zip(core, window, strict=True)
+        )
+        store = partial(_store, tile.planes[:, *inner], picture[core], free[core], bounds)
+
+        def current(store: Callable[[], None] = store) -> Array:
+            store()
+            return answer
+
+        steps = method(tile, **settings)
+        while True:
+            try:
+                progress, metrics = next(steps)
+            except StopIteration as end:
+                shortfall = shortfall or end.value
+                break
+            yield Iterate(current, metrics, progress=float(done + share * progress))
+        store()
+    count = np.count_nonzero(missing)
+    return shortfall or Stop(
+        True, f"Filled in {count:,} pixels{' and reduced the noise' if noise else ''}."
+    )
+
+
+def _cores(free: Array) -> list[Window]:
+    """Disjoint windows, none wider than a tile, that together hold every free pixel."""
+
+    def cuts(span: slice) -> list[slice]:
+        count = math.ceil((span.stop - span.start) / TILE)
+        edges = np.linspace(span.start, span.stop, count + 1).astype(int).tolist()
+        return [slice(*pair) for pair in pairwise(edges)]
+
+    rows, columns = _bounding_box(free)
+    cells = (cell for cell in product(cuts(rows), cuts(columns)) if free[cell].any())
+    return [_bounding_box(free[cell], cell[0].start, cell[1].start) for cell in cells]
+
+
+def _bounding_box(marked: Array, top: int = 0, left: int = 0) -> Window:
+    rows, columns = np.flatnonzero(marked.any(axis=1)), np.flatnonzero(marked.any(axis=0))
+    return (
+        slice(top + rows[0], top + rows[-1] + 1),
+        slice(left + columns[0], left + columns[-1] + 1),
+    )
+
+
+def _grown(window: Window, margin: int, shape: tuple[int, ...]) -> Window:
+    rows, columns = window
+    return (
+        slice(max(rows.start - margin, 0), min(rows.stop + margin, shape[0])),
+        slice(max(columns.start - margin, 0), min(columns.stop + margin, shape[1])),
+    )
+
+
+def _to_planes(pixels: Array) -> Array:
+    planes = np.ascontiguousarray(pixels.transpose(2, 0, 1), np.float32)
+    return planes if len(planes) == 1 else np.tensordot(_OPPONENT, planes, 1)
+
+
+def _store(planes: Array, pixels: Array, free: Array, bounds: tuple[float, float]) -> None:
+    values = planes[:, free].T
+    values = np.clip(values if len(planes) == 1 else values @ _OPPONENT, *bounds)
+    pixels[free] = np.rint(values * white_level(pixels)) if pixels.dtype.kind == "u" else values
