@@ -36,7 +36,7 @@ def nuclear(
         if rank is not None and passed > rank:
             X = triplets.matrix(kept[:rank])
         shown = int(np.count_nonzero(kept[:rank] > 100 * tol * kept[0]))
-        yield observed.report(X, shown, threshold, change)
+        yield observed.report(X, shown, lam / observed.unit, change)
         if change <= tol:
             return verdict(observed, X, shown)
 

@@ -19,7 +19,7 @@ SMALLEST = 1e-13  # ε over the largest singular value
 
 
 class Reweighting:
-    """The state of a run. `X` is the estimate and `kept` its singular values; q = 0 is the log-determinant."""
+    """A run's state: `X` and its singular values `kept`. q = 0 stands for the log-determinant."""
 
     def __init__(
         self,
@@ -66,7 +66,7 @@ class Reweighting:
         return values * (1 - (self.eps / values) ** (2 - self.q))
 
     def _weighted_solution(self, kept: Array) -> Array:
-        """Minimise the misfit plus a ridge over U·C·Vᵀ + A·Vᵀ + U·Bᵀ, starting at C = diag(kept)."""
+        """Minimise the misfit plus a ridge over U·C·Vᵀ + A·Vᵀ + U·Bᵀ, from C = diag(kept)."""
         X, rank = self.triplets.matrix(kept), kept.size
         if rank == 0:
             return X

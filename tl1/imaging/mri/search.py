@@ -1,0 +1,166 @@
+"""The schedule around ADMM: find the intensity scale, search for the edges, then settle."""
+
+import math
+from collections.abc import Generator
+from copy import deepcopy
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tl1.arrays import Array
+from tl1.driver import Iterate, Iterates, Stop
+from tl1.imaging.mri.admm import Splitting
+from tl1.imaging.mri.gradient import Gradient
+from tl1.imaging.mri.regions import exact_fit
+from tl1.imaging.mri.scan import Scan
+from tl1.penalties import L1, Penalty
+
+SMOOTHING = 0.025  # for a penalty with an infinite slope at zero
+SCARCE = 16  # lines' worth of measurements; with more, one short search finds as much as long ones
+SCOUTING, FIRST_SEARCH, SETTLING = 60, 700, 450  # iterations; the last is only a forecast
+RENEWAL = 4  # iterations between reweightings
+SEARCH_RHO, START_RHO, LAST_RHO = 1.5, 10.0, 1e4
+
+Bounds = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Settled:
+    image: Array
+    cost: float
+    still: bool
+    regions: int = 0  # if it is an exact fit by flat regions
+
+
+def search(
+    scan: Scan,
+    penalty: Penalty,
+    bounds: Bounds,
+    tol: float,
+    *,
+    rounds: int,
+    diagonals: bool,
+    background: bool,
+) -> Iterates:
+    gradient = Gradient(scan.shape, diagonals)
+    if isinstance(penalty, L1):
+        lengths = [0]
+    elif scan.count > SCARCE * math.sqrt(math.prod(scan.shape)):
+        lengths = [FIRST_SEARCH // 4]
+    else:
+        # Noisy data never show that the search is over, so they would use up every round.
+        lengths = [FIRST_SEARCH * 2**i for i in range(min(rounds, 2) if scan.noise else rounds)]
+    run = _Run(penalty.smoothed(SMOOTHING), SCOUTING + sum(lengths) + SETTLING * len(lengths))
+
+    admm = _rescaled(scan, scan.zero_filled(scan.values), gradient, bounds)
+    for _ in range(SCOUTING):
+        admm.step(START_RHO)
+        yield run.report(admm)
+    admm = _rescaled(admm.scan, admm.u, gradient, bounds)
+
+    found = []
+    for length in lengths:
+        # A small ρ keeps the iterates restless, so that they leave poor local minima.
+        for count in range(length):
+            if count % RENEWAL == 0:
+                admm.reweight(run.penalty)
+                if background and bounds[0] == 0:
+                    admm.favour_dark()
+            admm.step(SEARCH_RHO, guided=True)
+            yield run.report(admm)
+        found.append((yield from _settle(deepcopy(admm), run, tol)))
+        if found[-1].regions:
+            break
+    best = min(found, key=lambda settled: (not settled.regions, settled.cost))
+    yield Iterate(np.clip(admm.scan.unit * best.image, *bounds), {"change": 0.0}, progress=1.0)
+    return _verdict(admm.scan, best, run.convex)
+
+
+class _Run:
+    def __init__(self, penalty: Penalty, planned: int) -> None:
+        self.penalty, self.convex = penalty, isinstance(penalty, L1)
+        self._planned, self._done = planned, 0
+
+    def report(self, admm: Splitting) -> Iterate:
+        self._done += 1
+        # Most runs end in the first round, so the early iterations count for more.
+        progress = min(math.sqrt(self._done / self._planned), 0.99)
+        metrics = {"change": admm.change}
+        return Iterate(lambda: admm.scan.unit * admm.image, metrics, progress=progress)
+
+    def cost(self, gradient: Gradient, image: Array) -> float:
+        sizes = np.abs(gradient.of(image))
+        if self.penalty.separable:
+            return float((gradient.costs.ravel() * self.penalty.total(sizes).sum(axis=1)).sum())
+        return float(self.penalty.total(np.moveaxis(sizes, 0, -1)).sum())
+
+
+def _rescaled(scan: Scan, image: Array, gradient: Gradient, bounds: Bounds) -> Splitting:
+    """A fresh start in units in which the bright parts of `image`, but not its spikes, are 1."""
+    size = np.abs(image)
+    scale = max(float(np.quantile(size, 0.995)), float(size.max()) / 3) or 1.0
+    scan = replace(scan, values=scan.values / scale, unit=scan.unit * scale)
+    low, high = (bound / scan.unit for bound in bounds)
+    return Splitting(scan, gradient, (low, high if high < 1e30 else math.inf), START_RHO)
+
+
+def _settle(admm: Splitting, run: _Run, tol: float) -> Generator[Iterate, None, Settled]:
+    """Raise ρ until the image is still, or its flat regions give an exact fit."""
+    for count in range(1, 3001):
+        if not run.convex and count % RENEWAL == 0:
+            admm.reweight(run.penalty)
+        admm.step(min(admm.rho * (1.003 if run.convex else 1.012), LAST_RHO))
+        yield run.report(admm)
+        still = admm.change <= tol
+        due = still or (count % 40 == 0 and admm.rho > START_RHO)
+        if due and admm.scan.noise == 0 and (exact := _exact(admm, run)):
+            return exact
+        if still:
+            break
+    return Settled(admm.image, run.cost(admm.gradient, admm.image), still)
+
+
+def _exact(admm: Splitting, run: _Run) -> Settled | None:
+    """An exact fit counts only if it keeps to the bounds and does not raise the penalty."""
+    if (fit := exact_fit(admm.scan, admm.image, jump=0.02)) is None:
+        return None
+    image = np.clip(fit[0], *admm.bounds)
+    cost = run.cost(admm.gradient, image)
+    better = cost <= 1.001 * run.cost(admm.gradient, admm.image) + 1e-9
+    return (
+        Settled(image, cost, True, fit[1])
+        if better and np.allclose(image, fit[0], atol=1e-5)
+        else None
+    )
+
+
+def _verdict(scan: Scan, best: Settled, convex: bool) -> Stop:
+    misfit = scan.misfit(best.image)
+    details = {
+        "exact": bool(best.regions),
+        "misfit": misfit,
+        "noise": scan.noise,
+        "scale": scan.unit,
+    }
+    if misfit > 1e-3 + 1.25 * scan.radius / scan.norm(scan.values):
+        reason = (
+            f"No image within the bounds fits the data: the nearest found misses by {misfit:.1%}. "
+            "Check upper, nonnegative and noise."
+        )
+        return Stop(False, reason, details)
+    if not best.still:
+        return Stop(False, "Did not converge: the image still moves by more than tol.", details)
+    if best.regions:
+        reason = (
+            f"Converged to an image that fits all {scan.count} measurements exactly with "
+            f"{best.regions} flat region{'s' * (best.regions > 1)}."
+        )
+    else:
+        reason = (
+            f"Converged to {'the' if convex else 'a local'} minimum of the penalty among images "
+            f"that fit the data{' within the noise' if scan.noise else ''}. "
+            "That does not show it to be the true image."
+        )
+    if not scan.has_mean:
+        reason += " Zero frequency was not sampled, so the overall brightness is a guess."
+    return Stop(True, reason, details)
