@@ -40,7 +40,7 @@ def dca_admm(system: System, penalty: Penalty, *, delta: float) -> Iterates:
         for count, (smooth, answer) in zip(range(1, inner_steps + 1), sweeps, strict=False):
             moved, previous = smooth - previous, smooth
             if moved @ moved <= inner_tolerance**2 * (smooth @ smooth) and (
-                relative_error(answer, smooth) <= 100 * inner_tolerance
+                relative_error(answer, smooth) <= 10 * inner_tolerance
             ):
                 break
             if count % between_yields == 0:
@@ -64,7 +64,7 @@ def _ridge_solver(A: Array, shift: float) -> Callable[[Array], Array]:
 def _regularised(
     solve: Callable[[Array], Array], target: Array, z: Array, u: Array, level: float, delta: float
 ) -> _Sweeps:
-    """`u`, the multiplier over δ, is updated in place and so carries over to the next subproblem."""
+    """`u`, the multiplier over δ, is updated in place, to carry over to the next subproblem."""
     while True:
         x = solve(target + delta * (z - u))
         shifted = x + u

@@ -79,16 +79,24 @@ class Subproblems:
         return x, False
 
 
-def dca(system: System, penalty: Penalty, *, adapt_eps: bool, reweight: bool = False) -> Iterates:
+def dca(
+    system: System,
+    penalty: Penalty,
+    *,
+    adapt_eps: bool,
+    reweight: bool = False,
+    start: Array | None = None,
+) -> Iterates:
     """With `reweight`, the penalty's slope becomes a weight on |x| instead of a tilt."""
     n = system.shape[1]
     subproblems, ones, zeros = Subproblems(system), np.ones(n), np.zeros(n)
     # Until its smoothing is chosen, a penalty with no slope of its own at zero stands as L1.
     unsettled = not np.isfinite(penalty.l1_weight) or (adapt_eps and isinstance(penalty, Log))
-    x, solved = yield from subproblems.solve(1.0 if unsettled else penalty.l1_weight, ones, zeros)
+    costs = ones, zeros if start is None else penalty.smoothed(0.01).tilt(start)
+    x, solved = yield from subproblems.solve(1.0 if unsettled else penalty.l1_weight, *costs)
     if unsettled:
         penalty = smoothed_for(penalty, x, system.shape[0])
-    change, costs = np.inf, (ones, zeros)
+    change = np.inf
     while True:
         yield Iterate(x, system.metrics(x, penalty), change if solved else np.inf)
         if not solved:

@@ -42,6 +42,16 @@ def prox_of(penalty: Penalty, step: float) -> Shrink:
     return lambda v, _: np.copysign(penalty.shrink(np.abs(v), step), v)
 
 
+def tilted_shrink(penalty: Penalty, level: float, unit: float = 1.0) -> Shrink:
+    """Soft thresholding after the concave part of the penalty is replaced by its tangent."""
+
+    def shrink(v: Array, x: Array) -> Array:
+        v = v + level * penalty.tilt(x / unit)
+        return v - np.clip(v, -level, level)
+
+    return shrink
+
+
 def strongest_pull(system: System) -> float:
     """‖Aᵀy‖∞: the least lam at which the L1 answer is zero."""
     return float(np.abs(system.transposed @ system.y).max())
@@ -67,9 +77,9 @@ def thresholding(system: System, penalty: Penalty, *, accelerate: bool) -> Itera
             yield Iterate(latest, system.metrics(latest, penalty, residual), change)
 
     def at_level(level: float, _: Array) -> tuple[Penalty, Shrink]:
-        separable = isinstance(penalty, SeparablePenalty)
-        weight = penalty.step_for_threshold(step * level) if separable else step * level  # type: ignore[attr-defined]
-        return penalty, prox_of(penalty, weight)
+        if isinstance(penalty, SeparablePenalty):
+            return penalty, prox_of(penalty, penalty.step_for_threshold(step * level))
+        return penalty, prox_of(penalty, step * level)
 
     return (yield from _continuation(system, x, at_level, 1e-6, accelerate))
 
@@ -85,13 +95,7 @@ def pggs(system: System, penalty: L1MinusTopQ, *, grow_q: bool, last_mu: float) 
 
 def majorp(system: System, penalty: Penalty, *, last_mu: float) -> Iterates:
     def at_level(mu: float, _: Array) -> tuple[Penalty, Shrink]:
-        level = mu * step_size(system)
-
-        def shrink(v: Array, x: Array) -> Array:
-            v = v + level * penalty.tilt(x)
-            return v - np.clip(v, -level, level)
-
-        return penalty, shrink
+        return penalty, tilted_shrink(penalty, mu * step_size(system))
 
     return _continuation(system, np.zeros(system.shape[1]), at_level, last_mu)
 

@@ -1,0 +1,250 @@
+"""Success and time of the vector solvers, beside their peers on the same problems.
+
+python benchmarks/vectors.py [success] [speed] [growth] [--trials N]
+"""
+
+import argparse
+import resource
+import time
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import numpy as np
+from common import table
+from joblib import Parallel, delayed
+from threadpoolctl import threadpool_limits
+
+import tl1
+from tl1.arrays import relative_error
+from tl1.experiments.runs import SUCCESS
+from tl1.experiments.watching import Case
+from tl1.penalties import L1
+from tl1.problems import SparseProblem
+from tl1.problems.sensing import partial_dct_operator
+
+FIRST_SEED = 50_000  # clear of the seeds that the tests use
+
+
+def name(problem):
+    own = {"gaussian": f", r = {problem.r:g}" * bool(problem.r), "dct": f", F = {problem.F:g}"}
+    noise = f", σ = {problem.noise:g}" * bool(problem.noise)
+    family = {"dct": "DCT"}.get(problem.matrix, problem.matrix.capitalize())
+    return f"{family} {problem.m}×{problem.n}{own.get(problem.matrix, '')}, k = {problem.k}{noise}"
+
+
+def trial(problem, seed, keywords):
+    case = Case.drawn(problem, seed)
+    result = tl1.recover(case.A, case.y, **keywords)
+    error = relative_error(result.x, case.truth)
+    return error, result.seconds, result.converged, case.oracle_error()
+
+
+def trials(problem, count, **keywords):
+    seeds = range(FIRST_SEED, FIRST_SEED + count)
+    return np.array(Parallel(-1)(delayed(trial)(problem, s, keywords) for s in seeds)).T
+
+
+def rate(errors):
+    return f"{np.mean(errors < SUCCESS):.1%}".replace(".0%", "%")
+
+
+def success(count):
+    gaussian = {20: 95, 24: 69, 26: 52, 28: 37, 30: 6, 32: 4}
+    cosines = {8: 100, 11: 98, 14: 74, 17: 19, 20: 5}
+    published = {SparseProblem(k=k): value for k, value in gaussian.items()}
+    published |= {SparseProblem("dct", 64, 1024, k): value for k, value in cosines.items()}
+    others = [SparseProblem(n=1024, k=19, r=r) for r in (0, 0.8)]
+
+    def row(problem):
+        errors, seconds, converged, _ = trials(problem, count)
+        return (
+            name(problem),
+            f"{published[problem]}%" if problem in published else "",
+            rate(trials(problem, count, solver="dca")[0]),
+            rate(errors),
+            f"{1000 * np.median(seconds):.0f}",
+            int(np.sum(converged * (errors >= SUCCESS))),
+        )
+
+    table(
+        f"Success, {count} trials a cell",
+        ["problem", "published", "`dca`", "`auto`", "median ms of `auto`", "wrongly converged"],
+        map(row, [*published, *others, SparseProblem("dct", 100, 1500, 26, F=20)]),
+    )
+    noisy = SparseProblem(m=128, n=512, k=20, noise=0.01)
+    table(
+        f"Noise: {name(noisy)}",
+        ["`noise`", "median error ÷ median error of least squares on the true support"],
+        (
+            (given or "not given", f"{np.median(runs[0]) / np.median(runs[3]):.2f}")
+            for given in (0.01, None)
+            for runs in [trials(noisy, count, noise=given)]
+        ),
+    )
+    thesis = SparseProblem(m=128, n=512, k=35)
+    cells = [(thesis, {"solver": "tl1it-s1", "sparsity": 35, "sharpen": s}) for s in (True, False)]
+    for n in (256, 1024):
+        wang = SparseProblem("orthonormal", n // 4, n, n // 24, height=2)
+        cells += [(wang, {"solver": solver}) for solver in ("pggs", "majorp")]
+    table(
+        "Thresholding",
+        ["problem", "call", "success"],
+        (
+            (
+                name(p),
+                ", ".join(f"{k}={v}" for k, v in how.items()),
+                rate(trials(p, count, **how)[0]),
+            )
+            for p, how in cells
+        ),
+    )
+
+
+def highs(A, y):
+    from scipy.optimize import linprog
+
+    n = A.shape[1]
+    parts = linprog(np.ones(2 * n), A_eq=np.c_[A, -A], b_eq=y).x
+    return np.zeros(n) if parts is None else parts[:n] - parts[n:]
+
+
+def skglm_path(A, y):
+    """MCP over 30 falling weights, each fit starting from the last."""
+    from skglm import MCPRegression
+
+    scale = np.sqrt(len(y)) / np.linalg.norm(A, axis=0)
+    X = np.asfortranarray(A * scale)
+    weights = np.abs(y @ X).max() / len(y) * np.logspace(0, -4, 30)
+    model = MCPRegression(gamma=3, fit_intercept=False, tol=1e-6)
+    return model.path(X, y, weights)[1][:, -1] * scale
+
+
+def spgl1(A, y):
+    from spgl1 import spg_bp
+
+    return spg_bp(A, y, iter_lim=5000, opt_tol=1e-6, bp_tol=1e-7)[0]
+
+
+def sklearn_omp(A, y):
+    from sklearn.linear_model import orthogonal_mp
+
+    lengths = np.linalg.norm(A, axis=0)
+    return orthogonal_mp(A / lengths, y, tol=1e-12 * (y @ y)) / lengths
+
+
+def ours(**keywords):
+    return lambda A, y: tl1.recover(A, y, **keywords).x
+
+
+def timed(solve, draws):
+    """Mean seconds and the errors."""
+    start = time.perf_counter()
+    errors = np.array([relative_error(solve(A, y), x) for A, y, x in draws])
+    return (time.perf_counter() - start) / len(draws), errors
+
+
+def speed(count):
+    families = [
+        SparseProblem(k=24),
+        SparseProblem(n=1024, k=15, r=0.8),
+        SparseProblem("dct", 64, 1024, 14),
+        SparseProblem("dct", 100, 1500, 26, F=20),
+    ]
+    solvers = {
+        "`auto`": ours(),
+        "`dca`": ours(solver="dca"),
+        "`dca`, λ = 1e-6": ours(solver="dca", lam=1e-6),
+        "`dca-admm`": ours(solver="dca-admm"),
+        "`dca-admm`, λ = 1e-6": ours(solver="dca-admm", lam=1e-6),
+        "skglm MCP path": skglm_path,
+        "exact L1": ours(solver="dca", penalty=L1()),
+        "HiGHS": highs,
+        "spgl1": spgl1,
+        "`omp`": ours(solver="omp"),
+        "scikit-learn OMP": sklearn_omp,
+    }
+    draws = [[p.draw(FIRST_SEED + seed) for seed in range(count)] for p in families]
+    seconds = {}
+
+    def row(label):
+        solvers[label](*draws[0][0][:2])  # imports and compilation are not timed
+        runs = [timed(solvers[label], family) for family in draws]
+        seconds[label] = np.array([mean for mean, _ in runs])
+        return label, *(f"{1000 * mean:.1f} ms, {rate(errors)}" for mean, errors in runs)
+
+    names = [name(problem) for problem in families]
+    table(f"Mean time and success, {count} problems", ["solver", *names], map(row, solvers))
+    pairs = [
+        ("`dca-admm`, λ = 1e-6", "`dca`"),
+        ("`dca-admm`, λ = 1e-6", "`dca`, λ = 1e-6"),
+        ("`dca-admm`", "`dca`"),
+        ("skglm MCP path", "`dca`"),
+        ("HiGHS", "exact L1"),
+        ("scikit-learn OMP", "`dca`"),
+    ]
+    table(
+        "Ratios of time",
+        ["ratio", *names, "geometric mean"],
+        (
+            (f"{peer} ÷ {own}", *(f"{r:.3g}" for r in (*ratios, np.exp(np.log(ratios).mean()))))
+            for peer, own in pairs
+            for ratios in [seconds[peer] / seconds[own]]
+        ),
+    )
+    table(
+        "`auto` at the two extremes",
+        ["problem", "`auto`, ms", "`dca`, ms"],
+        (
+            (name(p), *(f"{1000 * timed(solvers[s], some)[0]:.1f}" for s in ("`auto`", "`dca`")))
+            for p, size in ((SparseProblem(k=10), 100), (SparseProblem(k=50), 3))
+            for some in [[p.draw(FIRST_SEED + seed) for seed in range(size)]]
+        ),
+    )
+
+
+def through_an_operator(keywords):
+    rng = np.random.default_rng(FIRST_SEED)
+    A, x = partial_dct_operator(rng, 25_000, 100_000), np.zeros(100_000)
+    x[rng.choice(100_000, 2500, replace=False)] = rng.standard_normal(2500)
+    result = tl1.recover(A, A @ x, **keywords)
+    # getrusage counts the parent's memory at the fork; the kernel's own mark does not.
+    try:
+        with open("/proc/self/status") as status:  # noqa: PTH123
+            peak = int(next(line for line in status if "VmHWM" in line).split()[1])
+    except OSError:
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+    return f"{result.seconds:.1f}", f"{relative_error(result.x, x):.0e}", peak // 1024
+
+
+def growth(_):
+    solvers = {"`auto`": ours(), "`dca`": ours(solver="dca"), "skglm MCP path": skglm_path}
+    solvers |= {"exact L1": ours(solver="dca", penalty=L1()), "spgl1": spgl1}
+    skglm_path(*SparseProblem().draw()[:2])
+
+    def row(problem):
+        draws = [problem.draw(FIRST_SEED + seed) for seed in range(5)]
+        runs = [timed(solve, draws) for solve in solvers.values()]
+        return name(problem), *(f"{1000 * mean:.0f} ms, {rate(errors)}" for mean, errors in runs)
+
+    sizes = [SparseProblem(k=10), SparseProblem(n=2560, k=10), SparseProblem(m=512, n=2048, k=160)]
+    table("Growth, 5 problems", ["problem", *solvers], map(row, sizes))
+    calls = [{"solver": "auto"}, {"solver": "tl1it-s1", "sparsity": 2500}]
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as fresh:
+        table(
+            "Partial DCT operator, 25,000×100,000, k = 2,500",
+            ["solver", "seconds", "error", "peak MB of the process"],
+            ((f"`{c['solver']}`", *fresh.submit(through_an_operator, c).result()) for c in calls),
+        )
+
+
+if __name__ == "__main__":
+    parts = {"success": (success, 200), "speed": (speed, 20), "growth": (growth, 5)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=list(parts))
+    parser.add_argument("--trials", type=int)
+    args = parser.parse_args()
+    warnings.simplefilter("ignore")
+    with threadpool_limits(1):
+        for part in args.parts:
+            parts[part][0](args.trials or parts[part][1])

@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+
+import tl1
+from tl1.arrays import relative_error
+from tl1.experiments.watching import Case
+from tl1.penalties import L1, MCP
+from tl1.problems import SparseProblem
+from tl1.problems.sensing import partial_dct_operator
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [SparseProblem(k=28), SparseProblem(n=1024, k=18, r=0.8), SparseProblem("dct", 64, 1024, 17)],
+    ids=["gaussian", "correlated", "dct"],
+)
+def test_it_recovers_what_dca_cannot_and_knows_when_it_has(problem):
+    wins = {"auto": 0, "dca": 0}
+    for A, y, x in map(problem.draw, range(10)):
+        result = tl1.recover(A, y, effort=0.3)
+        wins["auto"] += (recovered := relative_error(result.x, x) < 1e-3)
+        wins["dca"] += relative_error(tl1.recover(A, y, solver="dca").x, x) < 1e-3
+        assert recovered == ("Found a sparse solution" in result.reason)
+    assert wins["auto"] >= max(8, wins["dca"] + 2)
+
+
+@pytest.mark.parametrize("penalty", [None, MCP()])
+@pytest.mark.parametrize("unit", [1e-9, 1e7])
+def test_units_do_not_matter(penalty, unit):
+    A, y, x = SparseProblem(k=24).draw(1)
+    scales = 10 ** np.random.default_rng(0).uniform(-6, 6, 256)
+    result = tl1.recover(A * scales, y * unit, penalty=penalty)
+    assert relative_error(result.x * scales / unit, x) < 1e-9
+
+
+def test_a_given_penalty_is_the_one_minimised():
+    A, y, _ = SparseProblem(k=22).draw(0)
+    A /= np.linalg.norm(A, axis=0)
+    result = tl1.recover(A, y, penalty=L1(), effort=0.05)
+    assert not result.converged
+    np.testing.assert_allclose(result.x, tl1.recover(A, y, penalty=L1(), solver="dca").x, atol=1e-9)
+
+
+@pytest.mark.parametrize("r", [0, 0.8])
+def test_a_hopeless_problem_is_not_passed_off_as_recovered(r):
+    for seed in range(3):
+        result = tl1.recover(*SparseProblem(k=50, r=r).draw(seed)[:2], effort=0.05)
+        assert not result.converged
+        assert "No sparse solution" in result.reason
+
+
+@pytest.mark.parametrize("given", [None, 0.01])
+@pytest.mark.parametrize(
+    "problem",
+    [SparseProblem(m=128, n=512, k=20, noise=0.01), SparseProblem(m=200, n=40, k=8, noise=0.01)],
+    ids=["wide", "tall"],
+)
+def test_noisy_data_get_a_sparse_debiased_fit(problem, given):
+    ratios = []
+    for case in (Case.drawn(problem, seed) for seed in range(7)):
+        result = tl1.recover(case.A, case.y, noise=given)
+        ratios.append(relative_error(result.x, case.truth) / case.oracle_error())
+        assert result.converged
+        assert np.count_nonzero(result.x) <= problem.k + 2
+        assert np.all(result.x[np.abs(case.truth) > 7 * problem.noise])
+        assert result.details["noise"] == pytest.approx(0.01, rel=0.3)
+        assert ("estimated" in result.reason) == (given is None)
+    assert np.median(ratios) < 1.5
+
+
+def test_data_rounded_to_single_precision():
+    A, y, x = SparseProblem(k=15).draw(0)
+    result = tl1.recover(A.astype(np.float32), y.astype(np.float32))
+    assert result.converged
+    np.testing.assert_array_equal(result.x != 0, x != 0)
+
+
+@pytest.mark.parametrize("keywords", [{}, {"solver": "tl1it-s1", "sparsity": 100}])
+def test_an_operator_too_large_to_store(keywords):
+    rng = np.random.default_rng(0)
+    A, x = partial_dct_operator(rng, 2500, 12_000), np.zeros(12_000)
+    x[rng.choice(12_000, 100, replace=False)] = rng.normal(size=100)
+    assert relative_error(tl1.recover(A, A @ x, **keywords).x, x) < 1e-5
+    with pytest.raises(tl1.InputError, match="store it in full"):
+        tl1.recover(A, A @ x, solver="dca")
