@@ -45,8 +45,6 @@ def _parser() -> argparse.ArgumentParser:
     parser.set_defaults(run=_serve)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for name in _COMMANDS:
-        if not importlib.util.find_spec(f"tl1.commands.{name}"):
-            continue
         module = importlib.import_module(f"tl1.commands.{name}")
         summary = (module.__doc__ or name).splitlines()[0]
         command = commands.add_parser(name, help=summary, description=summary)

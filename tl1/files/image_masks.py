@@ -1,9 +1,14 @@
-"""Masks, True where a pixel is to be filled in, from a file or from transparency."""
+"""Masks, True where a pixel is to be filled in, from a file, transparency or a brush."""
+
+import numpy as np
+from PIL import Image, ImageDraw
 
 from tl1.arrays import Array
 from tl1.errors import InputError
 from tl1.files.images import Source, read_photo
 from tl1.files.photo import Photo
+
+Strokes = tuple[tuple[float, tuple[tuple[float, float], ...]], ...]  # each a width and a path
 
 
 def read_mask(source: Source, shape: tuple[int, int]) -> Array:
@@ -38,3 +43,16 @@ def _usable(missing: Array, subject: str, cure: str) -> Array:
     if missing.all():
         raise InputError(f"{subject} is full: it leaves no pixel to fill in from. {cure}")
     return missing
+
+
+def painted_mask(strokes: Strokes, shape: tuple[int, int]) -> Array:
+    """The pixels under a round brush. Coordinates are in pixels from the top left corner."""
+    canvas = Image.new("L", shape[::-1])
+    pen = ImageDraw.Draw(canvas)
+    for width, path in strokes:
+        # Pillow counts from the centre of the first pixel.
+        centres = [(round(x - 0.5), round(y - 0.5)) for x, y in path]
+        pen.line(centres, 1, max(round(width), 1))
+        for centre in centres:
+            pen.circle(centre, max(round(width / 2 - 0.5), 0), 1)
+    return np.asarray(canvas) > 0

@@ -1,5 +1,8 @@
 """Seeded test problems."""
 
+from tl1.problems.damage import InpaintingProblem
+from tl1.problems.kspace import MriProblem
+from tl1.problems.matrices import CompletionProblem
 from tl1.problems.vectors import SparseProblem, differences
 
-__all__ = ["SparseProblem", "differences"]
+__all__ = ["CompletionProblem", "InpaintingProblem", "MriProblem", "SparseProblem", "differences"]

@@ -25,7 +25,7 @@ class Verdict(NamedTuple):
 
 @dataclass(frozen=True)
 class Claim:
-    """`method` against other methods or a number, averaged over `panels` and `values`.
+    """`method` against other methods on average over `panels` and `values`, or a number at each.
 
     `relation` is "beats", "trails", "matches" (close either way) or "rivals" (close or better;
     against a number, at least as good).
@@ -41,22 +41,28 @@ class Claim:
 
     def judge(self, results: Mapping[str, Results]) -> Verdict:
         own = self._runs(results, self.method)
-        findings, rivals = [], []
+        if not own:
+            return Verdict(NOT_RUN, "")
+        findings, figures = [], [f"{self._average(own)} ({self.method})"]
         for other in self.others:
-            named = isinstance(other, str)
-            theirs = self._runs(results, other) if named else dict.fromkeys(own, other)  # type: ignore[arg-type]
-            if own.keys() & theirs.keys():
-                findings.append(self._holds(own, theirs, named))
-                rivals += [f"{other} {self._average(theirs)}"] if named else []
+            if not isinstance(other, str):
+                points = _by_point(own)
+                findings += [self._holds(runs, dict.fromkeys(runs, other), 0.0) for runs in points]
+                ranked = sorted(points, key=lambda runs: self._merit(self._middle(runs)))
+                if len({self._average(runs) for runs in points}) > 1:
+                    ends = f"from {self._average(ranked[-1])} to {self._average(ranked[0])}"
+                    figures[0] = f"{ends} ({self.method})"
+            elif own.keys() & (theirs := self._runs(results, other)).keys():
+                findings.append(self._holds(own, theirs, _CLOSE.get(self.measure, 1.0)))
+                figures.append(f"{self._average(theirs)} ({other})")
         if not findings:
             return Verdict(NOT_RUN, "")
         if False in findings:
             word = PARTLY if True in findings else REFUTED
         else:
             word = UNDECIDED if None in findings else BORNE_OUT
-        averages = "; ".join([f"{self.method} {self._average(own)}", *rivals])
-        runs = f"{len(own)} run{'s each' if rivals and len(own) > 1 else 's' * (len(own) > 1)}"
-        return Verdict(word, f"{MEASURES[self.measure].label}, {runs}: {averages}")
+        runs = f"{len(own)} run{'s' * (len(own) > 1)}"
+        return Verdict(word, f"{MEASURES[self.measure].label}, {runs}: {', '.join(figures)}")
 
     def _runs(self, results: Mapping[str, Results], label: str) -> dict[Any, float]:
         runs: dict[Any, float] = {}
@@ -71,14 +77,19 @@ class Claim:
         return runs
 
     def _average(self, runs: Mapping[Any, Any]) -> str:
-        return shown(self.measure, MEASURES[self.measure].average(list(runs.values())))
+        return shown(self.measure, self._middle(runs))
+
+    def _middle(self, runs: Mapping[Any, Any]) -> float:
+        return float(MEASURES[self.measure].average(list(runs.values())))
 
     def _merit(self, value: float) -> float:
         if self.measure in _HIGHER_IS_BETTER:
             return min(max(value, -1e3), 1e3)
         return -math.log2(min(max(value, 1e-16), 1e16))
 
-    def _holds(self, own: Mapping[Any, Any], theirs: Mapping[Any, Any], named: bool) -> bool | None:
+    def _holds(
+        self, own: Mapping[Any, Any], theirs: Mapping[Any, Any], close: float
+    ) -> bool | None:
         """None while a one-sided 95% bound on the paired lead leaves both answers open."""
         by_seed: dict[Any, list[float]] = {}  # runs with one seed share a matrix: they count once
         for run in sorted(own.keys() & theirs.keys()):
@@ -88,7 +99,7 @@ class Claim:
         if count > 1:
             spread = stdtrit(count - 1, 0.95) * leads.std(ddof=1) / math.sqrt(count)
         low, high = leads.mean() - spread, leads.mean() + spread
-        close = (_CLOSE.get(self.measure, 1.0) if named else 0.0) + 1e-12
+        close += 1e-12
         yes, no = {
             "beats": (low > 0, high < 0),
             "trails": (high < 0, low > 0),
@@ -96,3 +107,11 @@ class Claim:
             "rivals": (low >= -close, high < -close),
         }[self.relation]
         return True if yes else False if no else None
+
+
+def _by_point(runs: Mapping[Any, float]) -> list[dict[Any, float]]:
+    points: dict[Any, dict[Any, float]] = {}
+    for run, value in runs.items():
+        (panel, _), point = run
+        points.setdefault((panel, point), {})[run] = value
+    return list(points.values())

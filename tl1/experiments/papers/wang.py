@@ -74,7 +74,7 @@ EXPERIMENTS = (
         Cut(10),
         (
             Claim(
-                "From q = 6, exactly 10 are found.",
+                "From q = 6, no more than 10 are found.",
                 "PGGS",
                 "rivals",
                 (10,),

@@ -76,7 +76,7 @@ EXPERIMENTS = (
                 1,
             )
         },
-        Cut(1, (7, 10), methods=("Total variation", "IL1-log")),
+        Cut(1, (7, 10)),
         (
             Claim(
                 "Smoothed L½ recovers it from 7 lines.",

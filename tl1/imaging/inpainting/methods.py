@@ -58,7 +58,7 @@ SOLVERS = by_name(
     Solver(
         "auto",
         "Automatic",
-        "Patches with nothing to set: quick, and good on most photographs.",
+        "Patches with its usual schedule: quick, and good on most photographs.",
         "After Guleryuz's iterated denoising",
         partial(tile_by_tile, threshold_blocks),
         PROX,

@@ -56,7 +56,7 @@ SOLVERS = by_name(
         TL1(a=0.3),
         (ROUNDS, DIAGONALS, BACKGROUND),
         max_iter=500_000,
-        tol=3e-5,
+        tol=1e-4,
     ),
     Solver(
         "zero-filling",

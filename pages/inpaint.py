@@ -1,0 +1,60 @@
+"""Inpainting: an experiment with a known answer, or the repair of a visitor's photograph."""
+
+import streamlit as st
+
+from tl1.experiments.runs import Method, Run
+from tl1.imaging.inpainting import SOLVERS
+from tl1.imaging.inpainting.methods import NOISE
+from tl1.ui import inpaint_experiment as experiment
+from tl1.ui.controls import method_controls
+from tl1.ui.inpaint_repair import marking_controls, repair_python, show_repair
+from tl1.ui.inpaint_uploads import own_photo, practice_photo
+from tl1.ui.navigation import open_page
+from tl1.ui.share import take_away
+from tl1.ui.text import refusals
+
+page = open_page("inpaint")
+
+with st.container(horizontal=True, vertical_alignment="center"):
+    uses = {"experiment": "Experiment", "repair": "Repair my photo"}
+    repairing = page.choose("use", "Use", uses, buttons=True) == "repair"
+    hint = st.empty()
+messages = st.container()
+
+picture_tab, method_tab = st.sidebar.tabs(["Picture", "Method"])
+with picture_tab:
+    own = own_photo(messages)
+    if repairing:
+        subject = own or practice_photo()
+        source, marking = marking_controls(page, subject)
+        noise = page.control(NOISE, "repair.")
+    else:
+        problem, seed = experiment.damage_controls(page, uploaded=own is not None)
+        noise = problem.noise
+        experiment.thesis_button(page)
+with method_tab:
+    method = method_controls(page, SOLVERS, Method())
+    if noise:
+        method = Method.of(**method.keywords(), noise=noise)
+
+with refusals():
+    if repairing:
+        python = repair_python(subject, method)
+        hint.caption(
+            "Only what you mark is changed, unless you set a noise level."
+            if own
+            else "Upload your photograph in the sidebar, or practise on this one."
+        )
+        show_repair(page, subject, source, marking, method)
+    else:
+        python = experiment.experiment_python(Run(problem, method, seed), own)
+        trial = experiment.Trial.of(problem, seed, own)
+        height, width = trial.missing.shape
+        hint.caption(
+            f"Your photograph is shrunk to {width}×{height} here. A repair keeps its full size."
+            if own and own.photo.shape != (height, width)
+            else "Damage a picture on purpose, and see how much of it comes back."
+        )
+        experiment.show_experiment(page, trial, method)
+
+take_away(page, python, "A link does not carry your files or strokes." if own or repairing else "")

@@ -1,0 +1,32 @@
+"""An image from a few of its Fourier coefficients, by zero-filling, total variation and a penalty."""
+
+import streamlit as st
+
+from tl1.ui.jobs import follow
+from tl1.ui.mri_controls import mri_methods, mri_python, scan_controls
+from tl1.ui.mri_view import Bench
+from tl1.ui.navigation import open_page
+from tl1.ui.share import take_away
+from tl1.ui.text import refusals
+
+page = open_page("mri")
+
+scan_tab, method_tab = st.sidebar.tabs(["Scan", "Method"])
+with scan_tab:
+    subject, problem, seed = scan_controls(page)
+with method_tab:
+    methods = mri_methods(page)
+
+st.caption("The data are simulated and single-coil. This is not for clinical use.")
+python, uploaded = None, subject is None or subject.identity is not None
+if subject is None:
+    st.info("Upload an image in the sidebar.", icon=":material/upload:")
+else:
+    with refusals():
+        bench = Bench(*problem.scan(subject.image(problem.size), seed), methods)
+        python = mri_python(subject, problem, methods, seed)
+        key = (subject, problem, seed, methods)
+        if results := follow(page, key, bench.solve, bench.show_images, shared=not uploaded):
+            bench.show_results(page, results)
+
+take_away(page, python, "A link does not carry your image." if uploaded else "")

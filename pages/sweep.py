@@ -1,0 +1,37 @@
+"""Success curves and phase diagrams, filling in as the trials end."""
+
+from functools import partial
+
+import streamlit as st
+
+from tl1.experiments import sweep_file
+from tl1.experiments.journal import as_csv
+from tl1.ui.navigation import open_page
+from tl1.ui.share import take_away
+from tl1.ui.sweep_controls import PRESETS, loaded_sweep, sweep_controls
+from tl1.ui.sweep_jobs import watch_sweeps
+from tl1.ui.sweep_view import MEASURES_OFFERED, as_python, show_sweep
+
+page = open_page("sweep")
+
+controls = st.sidebar.container()
+upload = st.sidebar.file_uploader(
+    "Load a sweep file", help="One saved from this page.", key="sweep file", max_upload_size=1
+)
+with st.container(horizontal=True, vertical_alignment="center"):
+    measure = page.choose("measure", "Measure", MEASURES_OFFERED, buttons=True)
+    st.space("stretch")
+    for name, preset in PRESETS.items():
+        st.button(name, on_click=page.set, args=(preset,), disabled=upload is not None)
+with controls:
+    sweep = sweep_controls(page) if upload is None else loaded_sweep(page, upload)
+
+[results] = watch_sweeps(
+    page, [sweep], lambda parts: show_sweep(page, parts[0], measure), shared=upload is None
+)
+
+with st.container(horizontal=True):
+    save = partial(st.download_button, icon=":material/download:", on_click="ignore")
+    save("Every run (CSV)", partial(as_csv, results), "sweep.csv", "text/csv")
+    save("Sweep file", sweep_file.dumps(sweep), "sweep.json", "application/json")
+take_away(page, partial(as_python, sweep), "The link does not carry your file." if upload else "")

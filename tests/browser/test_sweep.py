@@ -1,0 +1,60 @@
+import csv
+import json
+import re
+
+from playwright.sync_api import expect
+
+from tests.browser.serving import wait_until_idle
+
+SMALL = "sweep?m=16&n=32&methods=1&sparse.values.k=2,5,12"
+
+
+def downloaded(page, label):
+    with page.expect_download() as download:
+        page.get_by_role("button", name=label).click()
+    return download.value.path().read_text("utf-8-sig")
+
+
+def click_on(page, mark):
+    box = mark.bounding_box()
+    place = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(*place)
+    expect(page.locator(".hovertext")).to_be_visible()
+    page.mouse.click(*place)
+
+
+def test_stop_keeps_the_runs_and_a_click_opens_a_trial(visit):
+    page = visit("sweep?trials=500", wait=False)
+    expect(page.get_by_text(re.compile(r"of 19,500 runs, about .* left"))).to_be_visible()
+    page.get_by_role("button", name="Stop").click()
+    expect(page.get_by_text("Stopped after")).to_be_visible()
+    wait_until_idle(page)
+    rows = list(csv.DictReader(downloaded(page, "Every run").splitlines()))
+    expect(page.get_by_text(f"Stopped after {len(rows):,} of")).to_be_visible()
+    assert {row["outcome"] for row in rows if row["k"] == "8"} == {"recovered"}
+    click_on(page, page.locator(".scatterlayer .point").first)
+    expect(page).to_have_url(re.compile(r"/recover\?.*\bk=8\b.*method\.solver=dca"))
+    expect(page.locator("h1")).to_have_text("Recover")
+    wait_until_idle(page)
+    expect(page.get_by_text("The link")).to_have_count(0)
+
+
+def test_a_cell_of_a_phase_diagram_opens_a_trial(visit):
+    page = visit(f"{SMALL}&y=m&sparse.values.m=20,24&trials=2")
+    click_on(page, page.locator(".scatterlayer .point").last)
+    expect(page).to_have_url(re.compile(r"/recover\?.*\bm=24&n=32&k=12\b"))
+
+
+def test_a_saved_file_loads_and_its_labels_stay_text(visit):
+    page = visit(f"{SMALL}&trials=3")
+    saved = json.loads(downloaded(page, "Sweep file"))
+    assert saved["vary"] == {"k": [2, 5, 12]}
+
+    def load(content):
+        file = {"name": "s.json", "mimeType": "text/plain", "buffer": json.dumps(content).encode()}
+        page.locator("input[type=file]").set_input_files(file)
+
+    load(saved | {"problem": {"n": 100_000}})
+    expect(page.get_by_text("Past this page's limits")).to_be_visible()
+    load(saved | {"methods": [{"label": "<b>mine</b>", "solver": "omp"}]})
+    expect(page.locator(".legendtext").first).to_have_text("<b>mine</b>")

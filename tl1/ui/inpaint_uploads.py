@@ -1,0 +1,77 @@
+"""A visitor's photograph and mask. They stay in that visitor's session, in memory."""
+
+import base64
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import streamlit as st
+
+from tl1.files.image_masks import Strokes
+from tl1.files.images import read_photo
+from tl1.files.locations import APP_ROOT
+from tl1.files.photo import Photo
+from tl1.ui.text import plain, refusals
+
+_BACKDROP = 2000  # pixels on the longer side
+
+
+@dataclass(eq=False)
+class OwnPhoto:
+    identity: str
+    name: str
+    photo: Photo
+    strokes: Strokes = ()
+    _shrunk: dict[int, Photo] = field(default_factory=dict)
+
+    def shrunk(self, size: int) -> Photo:
+        if size not in self._shrunk:
+            self._shrunk[size] = self.photo.shrunk(size)
+        return self._shrunk[size]
+
+    @cached_property
+    def backdrop(self) -> str:
+        """The picture behind the brush, as an address that holds it."""
+        jpeg = self.photo.shrunk(_BACKDROP).encoded("JPEG")
+        return f"data:image/jpeg;base64,{base64.b64encode(jpeg).decode()}"
+
+
+def kept_file(role: str, label: str, help: str) -> Any:
+    """An uploader whose file outlives the widget, which forgets it when the page is left."""
+    kept = st.session_state.setdefault("inpaint:files", {})
+    key = f"inpaint:upload:{role}"
+    file = st.file_uploader(label, key=key, help=help, on_change=kept.pop, args=(role, None))
+    if file is not None:
+        kept[role] = file
+    elif role in kept:
+        st.button(f"Remove {plain(kept[role].name)}", f"{key}:drop", on_click=kept.pop, args=[role])
+    return kept.get(role)
+
+
+def own_photo(messages: Any) -> OwnPhoto | None:
+    """The uploaded photograph. A file that cannot be read leaves the last one, with its strokes."""
+    state = st.session_state
+    formats = "JPEG, PNG, WebP, AVIF, HEIC, TIFF, BMP or GIF, up to 50 MB and 50 megapixels."
+    file = kept_file("photo", "Your photograph", f"{formats} It is held in memory only.")
+    own = state.get("inpaint:photo")
+    if file is None:
+        # Taking a refused file away must not take the last good one with it.
+        if own is not None and state.get("inpaint:latest") == own.identity:
+            own = None
+        elif own is not None:
+            st.button(f"Remove {plain(own.name)}", on_click=state.pop, args=["inpaint:photo"])
+    elif own is None or own.identity != file.file_id:
+        state["inpaint:latest"] = file.file_id
+        with messages, refusals():
+            own = OwnPhoto(file.file_id, file.name, read_photo(file))
+    state["inpaint:photo"] = own
+    return own
+
+
+def practice_photo() -> OwnPhoto:
+    """A sample with one stroke on it, so that the page opens on a repair."""
+    if "inpaint:practice" not in st.session_state:
+        photo = read_photo(APP_ROOT / "assets/coffee.png")
+        stroke = (9.0, ((150.0, 60.0), (230.0, 130.0), (300.0, 170.0), (420.0, 200.0)))
+        st.session_state["inpaint:practice"] = OwnPhoto("sample", "coffee.png", photo, (stroke,))
+    return st.session_state["inpaint:practice"]

@@ -1,0 +1,121 @@
+"""What the Sweep page can vary, how its values are typed, and the caps on a shared server."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from tl1.errors import InputError
+from tl1.experiments.runs import Run
+from tl1.experiments.sweep import OF_METHOD, RATIOS, TRIALS, Sweep, solvers_for
+from tl1.parameters import SEED, Parameter
+from tl1.penalties import PENALTIES
+from tl1.problems.base import Problem
+from tl1.problems.matrices import CompletionProblem
+from tl1.sparse.inputs import MODEL_KEYWORDS
+
+MOST_VALUES = 41
+MOST_METHODS = 5
+MOST_RUNS = 40_000
+
+# The quantities offered for each kind of problem, and the values that each opens with.
+OFFERED = {
+    "sparse": {
+        "k": "8, 10, ..., 32",
+        "m": "40, 48, ..., 112",
+        "n": "128, 192, ..., 512",
+        "m/n": "0.1, 0.2, ..., 0.9",
+        "k/m": "0.1, 0.2, ..., 0.9",
+        "r": "0, 0.1, ..., 0.9",
+        "F": "1, 2, ..., 6",
+        "separation": "1, 2, ..., 12",
+        "noise": "0.0001, 0.0003, 0.001, 0.003, 0.01, 0.03",
+        "method.lam": "1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.1",
+        "method.sparsity": "12, 14, ..., 36",
+    },
+    "completion": {
+        "rank": "4, 6, ..., 22",
+        "sampling": "0.15, 0.2, ..., 0.6",
+        "covariance": "0, 0.1, ..., 0.9",
+        "noise": "0, 0.005, ..., 0.03",
+        "method.rank": "6, 8, ..., 20",
+    },
+}
+_RANK = next(p for p in CompletionProblem.parameters() if p.name == "rank")
+_KEYWORDS = {p.name: p for p in (*MODEL_KEYWORDS.values(), replace(_RANK, label="Assumed rank"))}
+
+
+def quantity(problem: Problem, name: str) -> Parameter:
+    """The declaration behind an axis."""
+    if not name.startswith(OF_METHOD):
+        return (RATIOS | {p.name: p for p in problem.parameters()})[name]
+    owner, _, key = name.removeprefix(OF_METHOD).rpartition(".")
+    if owner:
+        declared = next(p for p in PENALTIES[owner].parameters() if p.name == key)
+        return replace(declared, label=f"{declared.label} of {PENALTIES[owner].label}")
+    options = {p.name: p for solver in solvers_for(problem).values() for p in solver.options}
+    return (_KEYWORDS | options).get(key, Parameter(key, 0.0, key, ""))
+
+
+def usual_values(parameter: Parameter) -> str:
+    low, high = parameter.slider
+    if parameter.log:
+        stops = (float(f"{digit}e{power}") for power in range(-3, 3) for digit in (1, 3))
+        return ", ".join(f"{stop:g}" for stop in stops if low <= stop <= high)
+    even = (low + (high - low) * step / 8 for step in range(9))
+    return ", ".join(f"{value:.3g}" for value in even)
+
+
+def parse_values(parameter: Parameter, text: str) -> tuple[Any, ...]:
+    """A list such as "1, 3, 10" or "8, 10, ..., 32"."""
+    words = re.sub(r"\.\.+|…", " ... ", text).replace(",", " ").replace(";", " ").split()
+    read, values = replace(parameter, limits=parameter.slider), []
+    for place, word in enumerate(words):
+        if word != "...":
+            values.append(read.parse(word))
+            continue
+        if len(values) < 2 or place + 1 == len(words) or values[-1] == values[-2]:
+            raise InputError(
+                f"The values of {parameter.name} need two before the dots and one after."
+            )
+        start, step = values[-1], values[-1] - values[-2]
+        steps = min((read.parse(words[place + 1]) - start) / step, MOST_VALUES + 1)
+        values += [round(start + step * n, 12) for n in range(1, int(max(steps, 0) + 1 - 1e-9))]
+    values = sorted(set(values))
+    if not 1 <= len(values) <= MOST_VALUES:
+        raise InputError(
+            f"Give from 1 to {MOST_VALUES} values of {parameter.name}, such as 1, 2, 5."
+        )
+    return tuple(values)
+
+
+def within_caps(sweep: Sweep) -> Sweep:
+    """Itself, if each of its runs could have been set with the sliders."""
+    try:
+        _hold([TRIALS, SEED], {"trials": sweep.trials, "seed": sweep.seed + sweep.trials - 1})
+        if sweep.size > MOST_RUNS or len(sweep.methods) > MOST_METHODS:
+            raise InputError(f"Use at most {MOST_METHODS} methods and {MOST_RUNS:,} runs.")
+        for point in sweep.points:
+            problem = sweep.problem_at(point)
+            _hold(problem.parameters(), problem.settings())
+        varies_method = any(axis.name.startswith(OF_METHOD) for axis in sweep.axes)
+        for point in sweep.points if varies_method else sweep.points[:1]:
+            for method in range(len(sweep.methods)):
+                _hold_method(sweep.run(method, point, 0))
+    except InputError as error:
+        raise InputError(f"Past this page's limits: {error} tl1 sweep runs larger ones.") from None
+    return sweep
+
+
+def _hold_method(run: Run) -> None:
+    solver = solvers_for(run.problem)[run.method.solver]
+    budget = Parameter("max_iter", 1, "", "", slider=(1, solver.max_iter))
+    _hold([*solver.options, budget], dict(run.method.options))
+    if penalty := run.method.penalty:
+        _hold(penalty.parameters(), penalty.settings())
+
+
+def _hold(parameters: Iterable[Parameter], values: Mapping[str, Any]) -> None:
+    for parameter in parameters:
+        if parameter.name in values:
+            replace(parameter, limits=parameter.slider).check(values[parameter.name])
