@@ -42,7 +42,8 @@ with refusals():
     else:
         st.info("Upload a matrix A and measurements y in the sidebar.", icon=":material/upload:")
 
-    if data := case:
+    if case is not None:
+        data: Case = case
 
         def work(job: Job[tuple[Watched, Watched]]) -> tuple[Watched, Watched]:
             ours = watch(data, method, job.on_step)

@@ -57,6 +57,11 @@ def finite_array(name: str, data: Any, ndim: int) -> Array:
     return array
 
 
+def qr_triangle(matrix: Array) -> Array:
+    """The R of a QR factorisation, without the cost of Q."""
+    return np.asarray(np.linalg.qr(matrix, mode="r"))
+
+
 def relative_error(x: Array, reference: Array) -> float:
     """‖x − reference‖ / ‖reference‖, or the plain distance when the reference is zero."""
     return float(np.linalg.norm(x - reference) / (np.linalg.norm(reference) or 1.0))

@@ -28,10 +28,13 @@ def _angles(quarters: int, per_quarter: int) -> Array:
     return np.pi / 2 * np.r_[np.add.outer(np.arange(quarters), quarter).ravel(), quarters]
 
 
-def level_line(penalty: Penalty, level: float, reach: float) -> tuple[Array, Array]:
+def level_line(
+    penalty: Penalty, level: float, reach: float, beyond: float = np.nan
+) -> tuple[Array, Array]:
+    """Where the line is farther off than `reach`, it is put at the distance `beyond`."""
     angles = _angles(4, 90)
     directions = np.c_[np.cos(angles), np.sin(angles)]
-    x, y = directions.T * radii(penalty, directions, level, reach)
+    x, y = directions.T * np.nan_to_num(radii(penalty, directions, level, reach), nan=beyond)
     return x, y
 
 

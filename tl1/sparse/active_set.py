@@ -4,7 +4,7 @@ import numpy as np
 from scipy import linalg
 from scipy.linalg.lapack import dtrtrs
 
-from tl1.arrays import Array
+from tl1.arrays import Array, qr_triangle
 
 
 class ActiveSet:
@@ -17,7 +17,7 @@ class ActiveSet:
     def __init__(self, A: Array, y: Array) -> None:
         self.outside = 0.0  # the length of the part of y that a tall A cannot reach
         if len(A) > A.shape[1]:
-            triangle = np.linalg.qr(np.c_[A, y], mode="r")
+            triangle = qr_triangle(np.c_[A, y])
             A, y, self.outside = triangle[:-1, :-1], triangle[:-1, -1], abs(triangle[-1, -1])
         self.A, self.y = np.ascontiguousarray(A), y
         self.lengths = np.linalg.norm(A, axis=0) + 1e-300

@@ -14,7 +14,7 @@ from tl1.parameters import look_up
 from tl1.penalties import Penalty
 from tl1.solver import Solver
 from tl1.sparse.analysis import Analysis
-from tl1.sparse.inputs import checked_system
+from tl1.sparse.inputs import checked_start, checked_system
 from tl1.sparse.solvers import SOLVERS
 from tl1.sparse.system import MAX_DENSE_ENTRIES, System
 
@@ -29,6 +29,7 @@ def recover(
     noise: float | None = None,
     sparsity: int | None = None,
     D: Any = None,
+    x0: ArrayLike | None = None,
     seed: int | None = None,
     on_step: OnStep | None = None,
     **options: Any,
@@ -41,13 +42,16 @@ def recover(
     - `noise`, the standard deviation of one measurement: ‖Ax − y‖ ≤ noise·√m;
     - `sparsity`: the best fit with that many non-zeros.
 
-    With `D`, the penalty acts on Dx. `options` are `max_iter`, `tol` and the solver's own.
+    With `D`, the penalty acts on Dx. `dca` and `irl1` descend from `x0`, which is zero by default.
+    `options` are `max_iter`, `tol` and the solver's own.
     `on_step` is called with each `Step`, and stops the run by returning True.
     """
     method = look_up("solver", solver, SOLVERS)
     penalty = method.checked_penalty(penalty)
     options, budget = method.checked_options(options)
     system = checked_system(A, y, method, seed, lam=lam, noise=noise, sparsity=sparsity)
+    if x0 is not None:
+        options["start"] = checked_start(x0, system, method, D)
     analysis = None
     if D is not None:
         analysis = Analysis(system, finite_array("D", D.toarray() if sparse.issparse(D) else D, 2))

@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from tl1.arrays import Array
+from tl1.arrays import Array, qr_triangle
 from tl1.driver import Iterate, Iterates, Stop
 from tl1.parameters import random_generator
 from tl1.penalties import TL1, Penalty
@@ -43,7 +43,7 @@ class _Search:
         self.units = self.unit / lengths
         A, y, noise = given.dense / lengths, given.y / self.unit, given.noise / self.unit
         if m > n + 1:
-            triangle = np.linalg.qr(np.c_[A, y], mode="r")
+            triangle = qr_triangle(np.c_[A, y])
             A, y = triangle[:, :-1], triangle[:, -1]
         self.A, self.y = A, y
         self.system = System(A, y, noise=noise, measurements=m)

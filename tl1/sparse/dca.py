@@ -92,7 +92,13 @@ def dca(
     subproblems, ones, zeros = Subproblems(system), np.ones(n), np.zeros(n)
     # Until its smoothing is chosen, a penalty with no slope of its own at zero stands as L1.
     unsettled = not np.isfinite(penalty.l1_weight) or (adapt_eps and isinstance(penalty, Log))
-    costs = ones, zeros if start is None else penalty.smoothed(0.01).tilt(start)
+
+    def costs_at(x: Array, penalty: Penalty) -> tuple[Array, Array]:
+        if reweight:
+            return np.maximum(penalty.weights(np.abs(x)) / penalty.l1_weight, 1e-9), zeros
+        return ones, penalty.tilt(x)
+
+    costs = (ones, zeros) if start is None else costs_at(start, penalty.smoothed(0.01))
     x, solved = yield from subproblems.solve(1.0 if unsettled else penalty.l1_weight, *costs)
     if unsettled:
         penalty = smoothed_for(penalty, x, system.shape[0])
@@ -101,11 +107,7 @@ def dca(
         yield Iterate(x, system.metrics(x, penalty), change if solved else np.inf)
         if not solved:
             return _unsolved(system, x)
-        previous = costs
-        if reweight:
-            costs = np.maximum(penalty.weights(np.abs(x)) / penalty.l1_weight, 1e-9), zeros
-        else:
-            costs = ones, penalty.tilt(x)
+        previous, costs = costs, costs_at(x, penalty)
         if not unsettled and all(map(np.array_equal, costs, previous)):
             return Stop(True, "Converged: another step would solve the same problem again.")
         latest, solved = yield from subproblems.solve(penalty.l1_weight, *costs)

@@ -53,6 +53,17 @@ def checked_system(A: Any, y: Any, solver: Solver, seed: Any, **model: Any) -> S
     return System(A, y, seed=seed, measurements=m, **_checked_model(solver, model))
 
 
+def checked_start(x0: Any, system: System, solver: Solver, D: Any) -> Array:
+    if solver.name not in ("dca", "irl1") or D is not None:
+        raise InputError("x0 is used only by solvers 'dca' and 'irl1', without D. Leave it out.")
+    x0 = finite_array("x0", x0, 1)
+    if len(x0) != system.shape[1]:
+        raise InputError(
+            f"A has {system.shape[1]} columns but x0 has {len(x0)} values. Give one for each."
+        )
+    return x0
+
+
 def _checked_matrix(A: Any) -> Any:
     if isinstance(A, LinearOperator):
         require_dimensions("A", np.broadcast_to(0.0, A.shape), 2)

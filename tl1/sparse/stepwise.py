@@ -6,7 +6,7 @@ import numpy as np
 from scipy import linalg
 from scipy.linalg.lapack import dtrtri
 
-from tl1.arrays import Array
+from tl1.arrays import Array, qr_triangle
 from tl1.sparse.evidence import Evidence
 from tl1.sparse.support import residual_profile
 
@@ -42,7 +42,7 @@ def completed(A: Array, y: Array, head: Array, extra: int) -> Array:
 
 def by_size(A: Array, y: Array, columns: Array) -> Array:
     """The columns by falling least-squares coefficient, less any that depend on earlier ones."""
-    triangle = np.linalg.qr(np.column_stack((A[:, columns], y)), mode="r")
+    triangle = qr_triangle(np.column_stack((A[:, columns], y)))
     size = len(columns)
     if not (independent := np.abs(triangle.diagonal()[:size]) > 1e-12).all():
         return by_size(A, y, columns[independent])

@@ -5,6 +5,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
+from plotly.colors import hex_to_rgb
 
 from tl1.penalties import PENALTIES, Penalty
 from tl1.ui.settings import Settings
@@ -28,6 +29,10 @@ def colour(penalty: Penalty | None) -> str:
 
 def stroke(penalty: Penalty | None, width: float = 3) -> dict[str, Any]:
     return {"color": colour(penalty), "dash": DASHES[_place(penalty) // 5 % 4], "width": width}
+
+
+def translucent(tint: str, opacity: float) -> str:
+    return "rgba({}, {}, {}, {})".format(*hex_to_rgb(tint), opacity)
 
 
 def _place(penalty: Penalty | None) -> int:

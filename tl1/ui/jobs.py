@@ -59,7 +59,7 @@ def follow(
     page: Settings,
     key: Hashable,
     work: Callable[[Job[T]], T],
-    show_live: Callable[[Any], None] | None = None,
+    show_live: Callable[[Any], object] | None = None,
     *,
     name: str = "main",
     shared: bool = False,
@@ -92,13 +92,18 @@ def follow(
             "Run again",
             key=f"again:{name}",
             icon=":material/replay:",
-            on_click=lambda: slots.pop(where, None),
+            on_click=_forget,
+            args=[where],
         )
     else:
         st.empty()
     if job.error:
         raise InputError(str(job.error))
     return job.value
+
+
+def _forget(where: tuple[str, str]) -> None:
+    _slots().pop(where, None)
 
 
 def _remembering(work: Callable[[Job[T]], T], key: Hashable) -> Callable[[Job[T]], T]:
@@ -112,7 +117,7 @@ def _remembering(work: Callable[[Job[T]], T], key: Hashable) -> Callable[[Job[T]
 
 
 @st.fragment(run_every=_POLL_SECONDS)
-def _watch(job: Job[Any], show_live: Callable[[Any], None] | None, name: str) -> None:
+def _watch(job: Job[Any], show_live: Callable[[Any], object] | None, name: str) -> None:
     if job.done.is_set():
         st.rerun()
     note = f"Waiting for a turn: number {job.place} in the queue" if job.place else job.note

@@ -49,9 +49,12 @@ def navigate() -> None:
     # The default page has no route of its own, so Home is listed twice to answer at /home too.
     pages = [st.Page(APP_ROOT / "pages/home.py", title="Home", url_path="start", default=True)]
     pages += [
-        st.Page(path, title=title, visibility="hidden" if route == "home" else "visible")
+        st.Page(
+            APP_ROOT / f"pages/{route}.py",
+            title=title,
+            visibility="hidden" if route == "home" else "visible",
+        )
         for route, (title, _) in PAGES.items()
-        if (path := APP_ROOT / f"pages/{route}.py").exists()
     ]
     chosen = st.navigation(pages, position="top")
     st.html(_STYLE)
@@ -81,8 +84,6 @@ def open_page(route: str, title: str | None = None) -> Settings:
 
 def page_link(route: str, label: str, query: dict[str, object] | None = None) -> None:
     """A link into another page, with these of its settings."""
-    if not (APP_ROOT / f"pages/{route}.py").exists():
-        return
     st.page_link(
         f"pages/{route}.py",
         label=label,

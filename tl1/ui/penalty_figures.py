@@ -99,7 +99,7 @@ def surface_figure(penalty: Penalty) -> go.Figure:
     return space_figure([surface_trace(penalty, level, _PLANE)], _PLANE, 420, str(penalty))
 
 
-def penalties_python(penalties: Sequence[Penalty], step: float, other: float) -> str:
+def penalties_python(penalties: Sequence[Penalty], step: float, other: float = 1.0) -> str:
     kinds = ", ".join(type(penalty).__name__ for penalty in penalties)
     return f"""import numpy as np
 from tl1.penalties import {kinds}

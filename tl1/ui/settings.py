@@ -75,7 +75,7 @@ class Settings:
         elif isinstance(parameter.default, bool):
             st.toggle(**common)
         elif parameter.log:
-            options = sorted({*_log_stops(low, high, type(parameter.default)), value})
+            options = sorted({*_log_stops(low, high, isinstance(parameter.default, int)), value})
             st.select_slider(**common, options=options, format_func="{:g}".format)
         elif isinstance(parameter.default, int):
             widget = st.number_input if high - low > 10_000 else st.slider
@@ -126,12 +126,20 @@ class Settings:
         )
         return value
 
-    def text(self, name: str, label: str, help: str, default: str, longest: int = 400) -> str:
+    def text(
+        self,
+        name: str,
+        label: str,
+        help: str,
+        default: str,
+        longest: int = 400,
+        lines: bool = False,
+    ) -> str:
         """A typed text, which the caller must check."""
         if name in self._unread:
             self._values[name] = self._unread.pop(name)[:longest]
         value = self.used[name] = self._values.get(name, default)
-        widget = st.text_area if "\n" in default else st.text_input
+        widget = st.text_area if lines else st.text_input
         widget(**self._bind(name, value, label, help), max_chars=longest)
         return value
 
@@ -184,6 +192,7 @@ def _offered(parameter: Parameter, value: Any) -> bool:
 
 
 @cache
-def _log_stops(low: float, high: float, kind: type) -> list[float]:
+def _log_stops(low: float, high: float, whole: bool) -> list[float]:
+    kind = int if whole else float
     stops = [float(f"{m}e{e}") for e in range(-12, 13) for m in (1, 1.5, 2, 3, 5, 7)]
     return [kind(stop) for stop in (low, high, *(s for s in stops if (low or 1e-4) <= s <= high))]

@@ -76,7 +76,7 @@ def figure_data(chart: go.Figure) -> bytes:
     rows = csv.writer(text)
     rows.writerow(["series", "x", "y", "z"])
     for number, trace in enumerate(chart.data, 1):
-        x, y, z = (getattr(trace, key, None) for key in "xyz")
+        x, y, z = (trace[key] if key in trace else None for key in "xyz")
         if z is not None and np.ndim(z) == 2 and np.ndim(x) < 2:
             height, width = np.shape(z)
             x, y = np.meshgrid(

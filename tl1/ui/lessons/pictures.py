@@ -1,0 +1,93 @@
+"""Lessons on images."""
+
+import streamlit as st
+
+from tl1.arrays import Array, relative_error
+from tl1.experiments.runs import SUCCESS, Method, Run, python_for
+from tl1.files.samples import SAMPLES, sample_image
+from tl1.imaging.compression import from_largest_coefficients, numbers_in_rank
+from tl1.imaging.quality import psnr
+from tl1.parameters import Parameter
+from tl1.penalties import L1, TL1
+from tl1.problems import InpaintingProblem, MriProblem
+from tl1.problems.damage import cut_to_rank
+from tl1.ui.inpaint_pictures import show_picture
+from tl1.ui.jobs import follow
+from tl1.ui.lessons.lesson import Lesson, Onward
+from tl1.ui.mri_view import Bench
+from tl1.ui.settings import Settings
+
+_SIZE = 384
+_SCANNERS = Method("zero-filling"), Method("auto", L1()), Method("auto", TL1(a=0.3))
+
+
+def _rank(page: Settings, sample: str, rank: int) -> Onward:
+    picture = sample_image(sample, grey=True, size=_SIZE)
+    count = numbers_in_rank(picture.shape, rank)
+    versions = {
+        f"Rank {rank}": cut_to_rank(picture, rank),
+        "Block coefficients": from_largest_coefficients(picture, count),
+    }
+    for column, (name, image) in zip(st.columns(2), versions.items(), strict=True):
+        with column:
+            st.markdown(f"**{name}**: {psnr(image, picture):.1f} dB")
+            show_picture(image, name)
+    st.markdown(
+        f"Each keeps **{count:,} numbers**, {count / picture.size:.0%} as many as the pixels."
+    )
+    problem = InpaintingProblem(sample, _SIZE, grey=True)
+    runs = [Run(problem, Method(solver)) for solver in ("lowrank", "patches")]
+    return Onward(runs[0].link(), python_for(runs))
+
+
+def _lines(page: Settings, lines: int) -> Onward:
+    problem = MriProblem(size=256, lines=lines)
+    bench = Bench(*problem.draw(), _SCANNERS)
+
+    def show_images(images: list[Array], ended: bool = False) -> None:
+        for column, name, image in zip(st.columns(3), bench.names, images, strict=False):
+            error = relative_error(image, bench.truth)
+            outcome = "recovered" if ended and error < SUCCESS else f"error {error:.1%}"
+            with column:
+                st.markdown(f"**{name}**  \n{outcome}")
+                show_picture(image, name)
+
+    if results := follow(page, problem, bench.solve, show_images, shared=True):
+        show_images([result.x for result in results], ended=True)
+    st.markdown(
+        f"{lines} lines hold **{bench.sampled.mean():.1%}** of the Fourier coefficients. "
+        "The data are simulated, and not for clinical use."
+    )
+    return Onward(problem.settings(), python_for([Run(problem, method) for method in _SCANNERS]))
+
+
+LESSONS = (
+    Lesson(
+        "photographs",
+        "Photographs",
+        "Are photographs low-rank?",
+        "Not very. Cut to a low rank, a photograph turns to streaks, because only level and "
+        "upright edges come cheaply.\n\nSpend as many numbers on the largest cosine coefficients "
+        "of its 16×16 blocks, and it comes out closer to the original (more dB). That is why "
+        "the Inpaint page works on patches.",
+        "Choose the brick wall, whose lines are nearly upright. It suits a low rank best.",
+        "inpaint",
+        (
+            Parameter("sample", "astronaut", "Picture", "Shown in grey.", choices=SAMPLES),
+            Parameter("rank", 15, "Rank", "How many singular values to keep.", (5, 60), step=5),
+        ),
+        _rank,
+    ),
+    Lesson(
+        "mri",
+        "MRI",
+        "Can seven lines make an MRI image?",
+        "A scanner measures an image's spectrum along lines, and each takes time. This phantom "
+        "is flat almost everywhere, so its gradient is sparse.\n\nFrom seven lines, L1 on the "
+        "gradient (total variation) leaves a blur. TL1 recovers the phantom.",
+        "Give them ten lines. Now total variation recovers it too.",
+        "mri",
+        (Parameter("lines", 7, "Lines", "How many radial lines are measured.", slider=(7, 12)),),
+        _lines,
+    ),
+)

@@ -1,0 +1,107 @@
+"""Lessons on the shapes of penalties."""
+
+from dataclasses import replace
+
+import numpy as np
+import streamlit as st
+
+from tl1.experiments.geometry import SmallSystem
+from tl1.parameters import Parameter
+from tl1.penalties import L0, L1, TL1
+from tl1.ui.charts import PALETTE, line, points, show
+from tl1.ui.geometry_figures import spelt, touch_figure
+from tl1.ui.geometry_view import geometry_python
+from tl1.ui.lessons.lesson import Lesson, Onward
+from tl1.ui.penalty_figures import curve_figure, level_figure, penalties_python, threshold_figure
+from tl1.ui.settings import Settings
+from tl1.ui.sparse_results import side_by_side
+
+_HEIGHT = 450
+_A = replace(TL1.parameters()[0], slider=(0.01, 100))
+
+
+def _first_touch(page: Settings, angle: int) -> Onward:
+    row = np.round([np.sin(np.radians(angle)), np.cos(np.radians(angle))], 4)
+    system = SmallSystem(row[None], np.ones(1))
+    shortest, best = system.centre, system.minima(L1()).best
+    circle = np.linalg.norm(shortest) * np.exp(1j * np.linspace(0, 2 * np.pi, 90))
+    reach, style = 1.7, {"color": PALETTE[2], "width": 2, "dash": "dash"}
+    chart = touch_figure(system, L1(), height=_HEIGHT, reach=reach)
+    chart.add_trace(line(circle.real, circle.imag, "Circle", style))
+    chart.add_trace(points(*shortest[:, None], "Shortest", {"color": PALETTE[2], "size": 12}))
+    show(page, "Diamond and circle", chart)
+    where = f"at **{spelt(best[0])}**" if len(best) == 1 else "**along a whole side**"
+    st.markdown(f"The diamond touches {where}, and the circle at **{spelt(shortest)}**.")
+    query = {"A": f"{row[0]:g} {row[1]:g}", "y": "1", "penalty": "l1"}
+    return Onward(query, geometry_python(system, L1(), None))
+
+
+def _between(page: Settings, a: float) -> Onward:
+    penalties = [L1(), L0(), TL1(a)]
+    curves, levels = curve_figure(penalties, height=_HEIGHT), level_figure(penalties, _HEIGHT)
+    side_by_side(page, {"Penalty": curves, "Level lines": levels})
+    st.markdown(
+        f"An entry of 0.5 costs 0.5 under L1, **{TL1(a).value(0.5):.2f}** here and 1 under L0."
+    )
+    return Onward({"penalties": ["l1", "l0", "tl1"], "tl1.a": a}, penalties_python(penalties, 0.5))
+
+
+def _bias(page: Settings, step: float, a: float) -> Onward:
+    penalties, penalty = [L1(), TL1(a)], TL1(a)
+    show(page, "Threshold curve", threshold_figure(penalties, step, height=_HEIGHT)[0])
+    soft, ours = (float(each.prox([3.0], step)[0]) for each in penalties)
+    st.markdown(
+        f"An input of 3 comes out as **{soft:.2f}** from L1 and **{ours:.2f}** from TL1. "
+        f"TL1 jumps once λ is above {penalty.critical_step:.3g}, so this is "
+        f"**{penalty.regime(step)}**."
+    )
+    query = {"penalties": ["l1", "tl1"], "step": step, "tl1.a": a}
+    return Onward(query, penalties_python(penalties, step))
+
+
+LESSONS = (
+    Lesson(
+        "corners",
+        "Why L1",
+        "Why does L1 find sparse solutions?",
+        "One equation in two unknowns has a whole line of solutions. To find the one with the "
+        "least |x₁| + |x₂|, grow a diamond until it touches the line.\n\n"
+        "The diamond's corners lie on the axes and touch first, so one entry of the answer is "
+        "zero. A circle, which finds the shortest solution, touches where neither is.",
+        "Turn the line. There is just one angle at which a whole side touches at once.",
+        "geometry",
+        (Parameter("angle", 30, "Angle of the line", "In degrees.", slider=(5, 85), step=5),),
+        _first_touch,
+    ),
+    Lesson(
+        "between",
+        "L1 to L0",
+        "What lies between L1 and L0?",
+        "We would like to count non-zeros, which is L0, but a count has no slope to follow. "
+        "TL1 charges (a + 1)|t| / (a + |t|) for an entry t, and always 1 for t = 1.\n\n"
+        "With a large *a* it is nearly L1. With a small one it is nearly L0, and its level line "
+        "is drawn in towards the axes.",
+        "Take *a* to 100 and then to 0.01, and see which curve TL1 lies on.",
+        "penalties",
+        (_A,),
+        _between,
+    ),
+    Lesson(
+        "bias",
+        "Bias",
+        "Why do L1's answers come out too small?",
+        "Many solvers pass each entry through a threshold curve, which sends small inputs to "
+        "zero. L1's curve also takes λ off every input that survives, however large: that is "
+        "its bias.\n\nTL1's curve draws back towards the diagonal, so the larger an input is, "
+        "the less it loses.",
+        "With *a* = 1, raise λ past 0.25. TL1's curve breaks, and leaves zero with a jump.",
+        "penalties",
+        (
+            Parameter(
+                "step", 0.2, "Step λ", "The weight of the penalty.", slider=(0.05, 1.5), step=0.05
+            ),
+            _A,
+        ),
+        _bias,
+    ),
+)

@@ -1,0 +1,121 @@
+"""Lessons on solvers, and on where they stop working."""
+
+from dataclasses import replace
+from functools import cache
+
+import streamlit as st
+
+from tl1.experiments.runs import Method, Run, score
+from tl1.experiments.sweep import Axis, Entry, Sweep
+from tl1.experiments.transition import l1_transition
+from tl1.experiments.watching import Case, Watched, watch
+from tl1.parameters import Parameter
+from tl1.penalties import L1, TL1, L1MinusL2, Lp
+from tl1.problems import SparseProblem
+from tl1.problems.sensing import coherence
+from tl1.ui.charts import colour, show
+from tl1.ui.lessons.lesson import Lesson, Onward
+from tl1.ui.settings import Settings
+from tl1.ui.sparse_figures import answers_figure
+from tl1.ui.sweep_charts import curves
+from tl1.ui.sweep_jobs import watch_sweeps
+from tl1.ui.sweep_view import as_python
+
+_DESCENT = Run(SparseProblem(k=24), Method("dca", TL1()))
+_BY_L1, _BY_TL1 = Entry("L1", Method("dca", L1())), Entry("TL1", Method("dca", TL1()))
+_BY_LP = Entry("L½ by reweighted least squares", Method("irls", Lp()))
+_BY_DIFFERENCE = Entry("L1 − L2", Method("dca", L1MinusL2()))
+_HEIGHT = 450
+
+
+@cache
+def _descent() -> tuple[Case, Watched]:
+    case = Case(*_DESCENT.problem.draw(_DESCENT.seed))
+    return case, watch(case, _DESCENT.method)
+
+
+def _dca_step(page: Settings, step: int) -> Onward:
+    case, watched = _descent()
+    assert case.truth is not None
+    x = watched.frames[min(step, len(watched.frames)) - 1][2]
+    show(page, "Iterate", answers_figure(case, [(f"Step {step}", x, colour(TL1()))], _HEIGHT))
+    marks = score(x, case.truth)
+    st.markdown(
+        f"The penalty is **{TL1().value(x):.2f}**, and the true signal's is "
+        f"{TL1().value(case.truth):.2f}. Spikes missed: **{marks.missed}**; false: "
+        f"**{marks.false}**."
+    )
+    return Onward(_DESCENT.link() | {"view": "iterates"}, _DESCENT.python())
+
+
+def _show_success(page: Settings, sweep: Sweep) -> None:
+    watch_sweeps(
+        page,
+        [sweep],
+        lambda parts: show(page, "Success", curves(parts[0], "success", height=_HEIGHT)),
+    )
+
+
+def _coherence(page: Settings, k: int) -> Onward:
+    problem, factors = SparseProblem("dct", m=48, n=768, k=k), (1.0, 5.0, 10.0, 20.0)
+    sweep = Sweep(problem, (_BY_LP, _BY_TL1, _BY_DIFFERENCE), (Axis("F", factors),), trials=12)
+    _show_success(page, sweep)
+    low, high = (coherence(replace(problem, F=F).draw()[0]) for F in (factors[0], factors[-1]))
+    st.markdown(
+        f"The largest cosine between two columns rises from **{low:.2f}** at F = 1 to "
+        f"**{high:.4f}** at F = 20. Each point is {sweep.trials} random problems."
+    )
+    return Onward(replace(problem, F=factors[-1]).settings(), as_python(sweep))
+
+
+def _transition(page: Settings, m: int) -> Onward:
+    problem, spikes = SparseProblem(m=m, n=128), tuple(range(m // 8, 7 * m // 8 + 1, m // 16))
+    sweep = Sweep(problem, (_BY_L1, _BY_TL1), (Axis("k", spikes),), trials=16)
+    _show_success(page, sweep)
+    st.markdown(
+        f"With {m} equations for 128 unknowns, theory puts L1's limit at "
+        f"**{m * l1_transition(m / 128):.1f} spikes**. Each point is {sweep.trials} random problems."
+    )
+    query = {"m": m, "n": 128, "methods": 2, "sparse.values.k": ",".join(map(str, spikes))}
+    return Onward(query, as_python(sweep))
+
+
+LESSONS = (
+    Lesson(
+        "dca",
+        "DCA",
+        "How is a non-convex penalty minimised?",
+        "The difference-of-convex algorithm solves one L1 problem after another. The first step "
+        "is plain L1, which here misses the signal.\n\nEach later step makes the entries that "
+        "were large last time cheaper. The penalty never rises from one step to the next.",
+        "Step forward. By the last step, every false spike has gone and every true one is found.",
+        "recover",
+        (Parameter("step", 1, "Step of DCA", "One L1 problem each.", slider=(1, 5)),),
+        _dca_step,
+    ),
+    Lesson(
+        "coherence",
+        "Coherence",
+        "When does Lp break down?",
+        "An over-sampled cosine matrix has columns that grow more alike as F rises. With 8 "
+        "spikes, L½ recovers nearly every signal at F = 1, and few at F = 20: it has a local "
+        "minimum beside each true spike.\n\nTL1 and L1 − L2, which start from L1 and have a "
+        "finite slope at zero, keep working throughout.",
+        "Raise the spikes to 12. L½ now recovers nothing at F = 20, and TL1 still most.",
+        "compare",
+        (Parameter("k", 8, "Spikes k", "How many entries are not zero.", (4, 16), step=2),),
+        _coherence,
+    ),
+    Lesson(
+        "transition",
+        "Phase transition",
+        "How many spikes are too many?",
+        "Recovery does not fade gently. L1 goes from almost always right to almost always wrong "
+        "over a few spikes, around a point that Donoho and Tanner's theory predicts (dashed).\n\n"
+        "TL1 has a cliff too, but farther to the right.",
+        "Double the equations from 32 to 64. The limit more than doubles.",
+        "sweep",
+        (Parameter("m", 32, "Measurements m", "The number of equations.", (16, 64), step=16),),
+        _transition,
+    ),
+)
