@@ -10,6 +10,7 @@ from tl1.ui.navigation import open_page
 from tl1.ui.papers_view import as_python, comparison_csv, show_experiment
 from tl1.ui.share import take_away
 from tl1.ui.sweep_jobs import watch_sweeps
+from tl1.ui.sweep_quantities import is_large
 from tl1.ui.text import plain
 
 page = open_page("papers")
@@ -31,6 +32,7 @@ parts = watch_sweeps(
     page,
     list(sweeps.values()),
     lambda parts: show_experiment(page, experiment, dict(zip(sweeps, parts, strict=True)), measure),
+    large=is_large(sweeps.values()),
 )
 
 st.download_button(

@@ -11,7 +11,7 @@ SMALL = "sweep?m=16&n=32&methods=1&sparse.values.k=2,5,12"
 
 def downloaded(page, label):
     with page.expect_download() as download:
-        page.get_by_role("button", name=label).click()
+        page.get_by_role("button", name=re.compile(f"^(download )?{label}")).click()
     return download.value.path().read_text("utf-8-sig")
 
 

@@ -54,6 +54,15 @@ def test_a_flag_settles_doubt(run, tmp_path):
     np.testing.assert_allclose(np.load("x.npy"), [2, 0])
 
 
+def test_flags_can_be_meant_for_one_file(run, tmp_path):
+    (tmp_path / "A.csv").write_text("7,9\n1.5,0\n0,2\n")
+    (tmp_path / "y.csv").write_text("3\n0\n")
+    run("A.csv y.csv -o x.npy --header yes --only A")
+    np.testing.assert_allclose(np.load("x.npy"), [2, 0])
+    with pytest.raises(InputError, match="y is missing"):
+        run("y.csv -o x.npy")
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [

@@ -1,8 +1,12 @@
+import itertools
 import json
 import math
+import os
 import sys
 import threading
+import time
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,7 +14,7 @@ from scipy import optimize, stats
 
 import tl1
 from tl1 import InputError
-from tl1.experiments import run_sweep, sweep_file
+from tl1.experiments import run_sweep, sweep_file, workers
 from tl1.experiments.journal import as_csv, journal
 from tl1.experiments.results import Results, wilson
 from tl1.experiments.transition import l1_transition, measured_transition, transition_line
@@ -92,6 +96,47 @@ def test_stopping_one_background_sweep_keeps_its_rows_and_spares_another():
         assert long.outcomes[key].error == short.outcomes[key].error
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="there is no niceness")
+def test_background_workers_give_way_and_can_run_singly(monkeypatch):
+    work, seen = workers._work, []
+
+    def spy(*arguments):
+        start = time.time()
+        work(*arguments)
+        time.sleep(0.03)
+        return 0, {(start, time.time()): os.nice(0)}
+
+    monkeypatch.setattr(workers, "_work", spy)
+    record, never = lambda _, found: seen.extend(found.items()), threading.Event()
+    fill_in_background([Results(sweep())], record, never, singly=True)
+    spans, levels = zip(*sorted(seen), strict=True)
+    assert len(spans) == 8
+    assert all(earlier[1] <= later[0] for earlier, later in itertools.pairwise(spans))
+    assert min(levels) >= min(os.nice(0) + 10, 19)
+
+
+def test_a_dead_worker_ends_in_a_message(monkeypatch):
+    monkeypatch.setattr("tl1.experiments.workers._work", lambda *_: os._exit(1))
+    with pytest.raises(InputError, match="worker process died"):
+        run_sweep(SMALL, workers=2)
+
+
+def test_the_output_is_locked_on_windows_too(tmp_path, monkeypatch):
+    def locking(*_):
+        raise PermissionError
+
+    monkeypatch.setitem(sys.modules, "fcntl", None)
+    monkeypatch.setitem(sys.modules, "msvcrt", SimpleNamespace(locking=locking, LK_NBLCK=2))
+    monkeypatch.setattr("tl1.experiments.journal.sys", SimpleNamespace(platform="win32"))
+    with pytest.raises(InputError, match="Another"), journal(tmp_path / "a", Results(sweep())):
+        pass
+
+
+def test_more_values_belong_to_the_same_sweep():
+    assert sweep(vary={"k": [1, 2, 7]}, trials=9).fingerprint == sweep().fingerprint
+    assert sweep(problem={"m": 17, "n": 32}).fingerprint != sweep().fingerprint
+
+
 def test_the_journal_resumes_from_any_cut(tmp_path):
     whole, path = filled(sweep()), tmp_path / "rows.csv"
     content = as_csv(whole)
@@ -130,6 +175,7 @@ def test_the_file_round_trips():
         ({"trails": 5}, "trails"),
         ({"vary": {"K": [1]}}, "'K'"),
         ({"vary": {"k": [1, 1]}}, "repeated"),
+        ({"vary": {"method.sparsity": [1, "k"]}}, "mix"),
         ({"vary": {"k": [2, 40]}}, "do not fit"),
         ({"vary": {"k": [2], "k/m": [0.5]}}, "two ways"),
         ({"methods": [{"solver": "hard", "penalty": "l1"}]}, "does not suit"),

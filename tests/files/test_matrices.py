@@ -65,6 +65,9 @@ def workbook(**sheets):
         '1.5,-2,3.25\n4,5D-3,"1,234.5"\n',
         "sep=;\n" + PLAIN.replace(",", ";"),
         "# made by savetxt\n" + PLAIN,
+        "#####\n" + PLAIN,
+        f"```csv\n{PLAIN}```\n",
+        "%%MatrixMarket\xa0matrix array real general\n2 3\n1.5\n4\n-2\n.005\n3.25\n1234.5\n",
         "My data\n\n" + PLAIN + "Source: the lab\n",
         "Exported, 2024\n" + LABELLED,
         "Results,,,\n,,,\n" + LABELLED,
@@ -94,6 +97,11 @@ def test_labels_and_description():
 def test_blanks_are_nan():
     expected = [[np.nan, 1, 2], [3, np.nan, np.nan], [np.nan, np.nan, 4]]
     assert_array_equal(read_matrix(file(",1,2\n3,NA,\n#N/A,nan,4\n")), expected)
+    assert_array_equal(read_vector(file('y\n""\n1\n\n2\n')).values, [np.nan, 1, 2])
+
+
+def test_a_dropped_column_is_reported():
+    assert "1 empty column on the right" in read_table(file("1,2,\n3,4,\n")).description
 
 
 @pytest.mark.parametrize(
@@ -145,6 +153,10 @@ def test_doubt_names_the_option_that_settles_it(content, option, value, expected
         ("1,2\n3,1_0", "1_0"),
         ("1,5;2\n3;4.25", "decimal comma"),
         ("1,2\n#DIV/0!,4", "DIV/0"),
+        ("y\n#DIV/0!\n1\n2", "row 2 has the spreadsheet error"),
+        ("1,2\n3,(4)", "minus sign"),
+        ("1,2\n3,\x1b4", "row 2 has the control character"),
+        ("%%MatrixMarket matrix\n1 1\n1\n", "first line"),
         (b"\x89PNG\r\n\x1a\n\0\0", "neither text"),
         (b"MATLAB 7.3 MAT-file", "-v7"),
         ("%%MatrixMarket matrix array real general\n1 1\n1,5\n", "1,5"),
@@ -218,6 +230,13 @@ def test_limits_hold_before_allocating():
     ):
         with pytest.raises(InputError, match="limit"):
             read_matrix(source)
+
+
+def test_fewer_entries_allow_fewer_bytes():
+    padded = gzip.compress(b"1,2" + b" " * 2**24, 1)
+    for read in (read_matrix, table_names):
+        with pytest.raises(InputError, match="limit of 16 MB"):
+            read(file(padded), max_entries=100)
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)

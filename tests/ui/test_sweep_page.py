@@ -4,7 +4,9 @@ import pytest
 
 from tl1 import InputError
 from tl1.experiments import sweep_file
+from tl1.experiments.results import Results
 from tl1.problems import SparseProblem
+from tl1.ui.settings import Settings
 from tl1.ui.sweep_quantities import OFFERED, parse_values, quantity, within_caps
 
 SMALL = {"m": 16, "n": 32, "k": 3, "trials": 1}
@@ -55,18 +57,25 @@ def test_a_loaded_file_is_held_to_the_sliders(changes):
 
 
 @pytest.mark.parametrize("kind", OFFERED)
-def test_each_quantity_opens_on_a_sweep_that_can_run(kind, open_app, monkeypatch):
-    from tl1.experiments.results import Results
+def test_each_quantity_opens_on_a_sweep_whose_trials_have_links(kind, open_app, monkeypatch):
+    shown, opened = [], []
 
     def unrun(page, sweeps, show, shared):
+        shown.extend(sweeps)
         show(parts := [Results(sweep) for sweep in sweeps])
         return parts
 
     monkeypatch.setattr("tl1.ui.sweep_jobs.watch_sweeps", unrun)
+    monkeypatch.setattr("tl1.ui.jobs.follow", lambda page, key, *_, **__: opened.append(key))
     app = open_app("sweep", {"kind": kind, "method1.solver": "omp"})
     for name in [*OFFERED[kind], "penalty"]:
         app.selectbox("sweep:x").set_value(name).run()
         assert not app.exception and not app.error, name
+        for method, place in ((0, 0), (1, -1)):
+            run = shown[-1].run(method, shown[-1].points[place], 3)
+            target = open_app(run.problem.call, Settings.as_query(run.link()))
+            assert not target.warning, name
+            assert opened[-1] == ((run.problem, run.seed), run.method), name
     for preset in [button for button in app.button if not button.key]:
         next(button for button in app.button if button.label == preset.label).click().run()
         assert not app.exception and not app.error, preset.label
@@ -76,7 +85,7 @@ def test_curves_and_a_refusal_that_keeps_the_controls(open_app, settled):
     app = open_app("sweep", SMALL | {"sparse.values.k": "1, 14"})
     assert {trace["name"]: trace["y"] for trace in traces(app)}["TL1 (a=1)"] == [1, 0]
     app.text_input("sweep:sparse.values.k").set_value("1, 40")
-    assert "do not fit" in settled(app).error[0].value
+    assert settled(app).error[0].value.startswith("k \\= 40 spikes do not fit")
     assert app.slider("sweep:n").value == 32
 
 

@@ -9,8 +9,8 @@ from tl1.commands.shared import add_method_arguments, method_keywords, progress_
 from tl1.commands.tables import add_table_arguments, table_options
 from tl1.errors import InputError
 from tl1.experiments.runs import score
-from tl1.files.matrices import SUFFIXES, Table, read_table, read_vector, table_bytes
-from tl1.files.systems import NAMES, aligned
+from tl1.files.matrices import SUFFIXES, Table, read_table, read_vector, table_bytes, table_names
+from tl1.files.systems import NAMES, aligned, holds
 from tl1.parameters import look_up
 from tl1.sparse import SOLVERS
 
@@ -27,6 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--sparsity", type=int, help="the number of non-zeros")
     add_method_arguments(parser, SOLVERS)
     add_table_arguments(parser)
+    parser.add_argument(
+        "--only", choices=list(NAMES), help="apply the flags for reading tables to this part alone"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -35,6 +38,8 @@ def run(args: argparse.Namespace) -> int:
     if not args.output.parent.is_dir():
         raise InputError(f"The folder {str(args.output.parent)!r} does not exist. Create it first.")
     A = _read(read_table, "A", args.A, args)
+    if args.y is None and not holds("y", table_names(_split(args.A)[0])):
+        raise InputError("y is missing: A's file has no variable or sheet y or b. Name y's file.")
     y = aligned("y", _read(read_vector, "y", args.y or _split(args.A)[0], args), A)
     truth = aligned("x", _read(read_vector, "x", args.truth, args), A) if args.truth else None
     model = {"lam": args.lam, "noise": args.noise, "sparsity": args.sparsity}
@@ -63,6 +68,7 @@ def _read(read: Callable[..., Table], part: str, argument: str, args: argparse.N
     path, name = _split(argument)
     if Path(path).resolve() == args.output.resolve():
         raise InputError(f"The output would overwrite {part}. Choose another file for -o.")
-    table = read(path, name=name, prefer=NAMES[part], **table_options(args))
+    options = table_options(args) if args.only in (None, part) else {}
+    table = read(path, name=name, prefer=NAMES[part], **options)
     print(f"{part}: {table.description}")
     return table

@@ -83,15 +83,21 @@ def journal(path: Path, results: Results) -> Iterator[Callable[[Mapping[Key, Out
 
 
 def _lock(file: IO[bytes], path: Path) -> None:
-    if sys.platform != "win32":
-        import fcntl
+    """The system lifts the lock when the process ends, however it ends."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
 
-        try:
+            file.seek(2**30)  # past any row: Windows lets nobody else read a locked byte
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
             fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except (BlockingIOError, PermissionError):
-            raise InputError(
-                f"Another sweep is writing {path.name!r}. Wait for it, or choose another output."
-            ) from None
+    except (BlockingIOError, PermissionError):
+        raise InputError(
+            f"Another sweep is writing {path.name!r}. Wait for it, or choose another output."
+        ) from None
 
 
 def _parsed(sweep: Sweep, text: str) -> Iterator[tuple[Key, Outcome]]:

@@ -5,7 +5,7 @@ import inspect
 import itertools
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib import import_module
@@ -89,8 +89,15 @@ class Sweep:
     def fingerprint(self) -> str:
         """The same for two sweeps that differ only in their trials or their axes' values."""
         names = [axis.name for axis in self.axes]
-        fixed = self.problem, self.methods, self.seed, self.tolerance, self.criterion, self.ratios
-        return hashlib.sha256(repr((fixed, names)).encode()).hexdigest()[:10]
+        rules = self.methods, self.seed, self.tolerance, self.criterion, self.ratios
+        fixed = type(self.problem).__name__, self.held, rules, names
+        return hashlib.sha256(repr(fixed).encode()).hexdigest()[:10]
+
+    @property
+    def held(self) -> dict[str, Any]:
+        """The problem's settings that neither an axis nor a ratio sets."""
+        varied = {name.split("/")[0] for name, _ in (*self.axes, *self.ratios)}
+        return {name: v for name, v in self.problem.settings().items() if name not in varied}
 
     def problem_at(self, point: Point) -> Problem:
         varied = self._varied(point)
@@ -145,6 +152,8 @@ class Sweep:
             look_up("A varied quantity", name, dict.fromkeys(known))
             if not values or len(set(values)) < len(values):
                 raise InputError(f"The values of {name} are missing or repeated. List each once.")
+            if len({isinstance(value, str) for value in values}) > 1:
+                raise InputError(f"The values of {name} mix words and numbers. Use one kind.")
             for value in values if name in ratios else ():
                 ratios[name].check(value)
         for name, value in self.ratios:
@@ -152,6 +161,17 @@ class Sweep:
         targets = [name.split("/")[0] for name in [*names, *dict(self.ratios)]]
         if twice := [name for name in targets if targets.count(name) > 1]:
             raise InputError(f"{twice[0]} is set in two ways. Vary or fix it only once.")
+
+
+def first_problem(
+    kind: type[Problem], held: Mapping[str, Any], axes: Sequence[Axis], ratios: Iterable[str] = ()
+) -> Problem:
+    """A `Sweep.problem`. What the sweep sets anyway must not make it invalid."""
+    names = {parameter.name for parameter in kind.parameters()}
+    worked_out = (name for name in (*ratios, *dict(axes)) if name in RATIOS)
+    varied = {name.split("/")[0]: 1 for name in worked_out}
+    varied |= {name: values[0] for name, values in axes if values}
+    return kind(**dict(held) | {name: v for name, v in varied.items() if name in names})
 
 
 def solvers_for(problem: Problem) -> Mapping[str, Solver]:

@@ -1,12 +1,12 @@
 """The small JSON file that describes a sweep."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from tl1.errors import InputError
 from tl1.experiments.runs import Method
-from tl1.experiments.sweep import TOLERANCE, TRIALS, Axis, Entry, Sweep
+from tl1.experiments.sweep import TOLERANCE, TRIALS, Axis, Entry, Sweep, first_problem
 from tl1.parameters import SEED, look_up
 from tl1.problems.base import Problem
 from tl1.problems.matrices import CompletionProblem
@@ -23,7 +23,7 @@ def description(sweep: Sweep) -> dict[str, Any]:
     kind = next(name for name, kind in PROBLEMS.items() if isinstance(sweep.problem, kind))
     return {
         "version": VERSION,
-        "problem": {"kind": kind, **sweep.problem.settings()},
+        "problem": {"kind": kind, **sweep.held},
         "methods": [{"label": label, **method.settings()} for label, method in sweep.methods],
         "vary": {axis.name: list(axis.values) for axis in sweep.axes},
         **({"ratios": dict(sweep.ratios)} if sweep.ratios else {}),
@@ -73,15 +73,16 @@ def from_description(described: Any) -> Sweep:
     [(criterion, tolerance)] = success.items()
     vary = _mapping("vary", described.get("vary"), flat=False)
     axes = tuple(Axis(name, _values(name, values)) for name, values in vary.items())
+    ratios = _mapping("ratios", described.get("ratios", {}))
     return Sweep(
-        _problem(_mapping("problem", described.get("problem", {})), axes),
+        _problem(_mapping("problem", described.get("problem", {})), axes, ratios),
         tuple(_entry(_mapping("A method", method)) for method in methods),
         axes,
         TRIALS.check(described.get("trials", TRIALS.default)),
         SEED.check(described.get("seed", 0)),
         TOLERANCE.check(tolerance),
         criterion,
-        tuple(_mapping("ratios", described.get("ratios", {})).items()),
+        tuple(ratios.items()),
     ).checked()
 
 
@@ -94,14 +95,12 @@ def _mapping(name: str, value: Any, flat: bool = True) -> dict[str, Any]:
     return dict(value)
 
 
-def _problem(settings: dict[str, Any], axes: tuple[Axis, ...]) -> Problem:
+def _problem(settings: dict[str, Any], axes: tuple[Axis, ...], ratios: Iterable[str]) -> Problem:
     kind = look_up("The problem's kind", settings.pop("kind", "sparse"), PROBLEMS)
     known = {parameter.name: parameter for parameter in kind.parameters()}
     for key in settings:
         look_up("A setting of the problem", key, known)
-    # The default of a varied setting is never used, so it must not make the problem invalid.
-    varied = {name: values[0] for name, values in axes if name in known and values}
-    return kind(**varied | settings)
+    return first_problem(kind, settings, axes, ratios)
 
 
 def _entry(settings: dict[str, Any]) -> Entry:

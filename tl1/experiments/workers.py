@@ -1,10 +1,13 @@
 """Running trials on all cores, or on a Dask cluster."""
 
+import ctypes
 import os
+import sys
 import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import BrokenExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
@@ -19,6 +22,7 @@ from tl1.parameters import Parameter
 
 WORKERS = Parameter("workers", 1, "Workers", "How many processes run trials.", limits=(1, 1024))
 _MOST_BACKGROUND_WORKERS = 4  # each takes about 100 MB
+_BELOW_NORMAL = 0x4000  # a priority class of Windows
 
 OnOutcomes = Callable[[int, Mapping[Key, Outcome]], object]
 
@@ -39,17 +43,19 @@ def fill(
 
 
 def fill_in_background(
-    parts: Sequence[Results], on_outcomes: OnOutcomes, stop: threading.Event
+    parts: Sequence[Results], on_outcomes: OnOutcomes, stop: threading.Event, singly: bool = False
 ) -> None:
     """`fill` for a server, whose visitors share a few workers of low priority.
 
     Abandoning joblib's loop would kill the workers under other visitors' sweeps. So `stop` ends
     the supply of trials, and deletes a file whose absence ends those that are running.
+    Trials that are run `singly` leave the other workers free.
     """
     from joblib import cpu_count
 
     count = min(max(cpu_count(), 2), _MOST_BACKGROUND_WORKERS)  # one would run in the server
-    with tempfile.TemporaryDirectory(prefix="tl1-") as folder, _processes(count):
+    scratch = tempfile.TemporaryDirectory(prefix="tl1-", ignore_cleanup_errors=True)
+    with scratch as folder, _processes(count):
         wanted, ended = Path(folder, "wanted"), threading.Event()
         wanted.touch()
 
@@ -60,7 +66,7 @@ def fill_in_background(
 
         threading.Thread(target=relay, daemon=True).start()
         try:
-            _dispatch(parts, on_outcomes, wanted, stop.is_set)
+            _dispatch(parts, on_outcomes, wanted, stop.is_set, singly)
         finally:
             ended.set()
 
@@ -70,6 +76,7 @@ def _dispatch(
     on_outcomes: OnOutcomes,
     wanted: Path | None,
     stopped: Callable[[], bool],
+    singly: bool = False,
 ) -> None:
     from joblib import Parallel, delayed
 
@@ -81,10 +88,19 @@ def _dispatch(
                         return
                     yield delayed(_work)(index, part.sweep, keys, wanted)
 
-    parallel = Parallel(return_as="generator_unordered", batch_size=1, max_nbytes=None)
-    for index, outcomes in parallel(tasks()):
-        parts[index].outcomes.update(outcomes)
-        on_outcomes(index, outcomes)
+    ahead = 1 if singly else "2 * n_jobs"
+    parallel = Parallel(
+        return_as="generator_unordered", pre_dispatch=ahead, batch_size=1, max_nbytes=None
+    )
+    try:
+        for index, outcomes in parallel(tasks()):
+            parts[index].outcomes.update(outcomes)
+            on_outcomes(index, outcomes)
+    except BrokenExecutor as error:
+        raise InputError(
+            "A worker process died, perhaps for lack of memory. "
+            "Run again, with fewer workers or a smaller problem."
+        ) from error
 
 
 def _processes(count: int) -> Any:
@@ -142,8 +158,11 @@ def _settle_in(background: bool) -> None:
 
     if not current_process().name.startswith("LokyProcess"):
         return
-    if background and hasattr(os, "nice"):
-        os.nice(10)
+    if background:
+        if sys.platform == "win32":
+            ctypes.windll.kernel32.SetPriorityClass(ctypes.c_void_p(-1), _BELOW_NORMAL)  # -1: self
+        else:
+            os.nice(10)
     parent = os.getppid()
 
     def watch() -> None:

@@ -4,6 +4,7 @@ import dataclasses
 import gzip
 import io
 import os
+import threading
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
@@ -15,11 +16,9 @@ from tl1.arrays import Array
 from tl1.errors import InputError
 from tl1.files.table_arrays import array_names, read_matrix_market, read_npy, read_npz
 from tl1.files.table_base import (
-    MAX_BYTES,
     MAX_ENTRIES,
     Options,
     Table,
-    require_bytes,
     require_small_archive,
 )
 from tl1.files.table_matlab import read_mat, variable_names
@@ -40,6 +39,8 @@ __all__ = [
 Source = str | os.PathLike[str] | IO[bytes]
 
 _ZIP, _GZIP, _NPY, _OLD_OFFICE = b"PK\x03\x04", b"\x1f\x8b", b"\x93NUMPY", b"\xd0\xcf\x11\xe0"
+# Parsing takes many times a file's size, and catch_warnings is not safe among threads.
+_ONE_AT_A_TIME = threading.RLock()
 
 
 def read_matrix(source: Source, **options: Any) -> Array:
@@ -69,14 +70,14 @@ def read_table(
         name, prefer, header, row_labels, delimiter, decimal, encoding, skip_rows, max_entries
     )
     with _blamed(source):
-        return _table(_content(source), options)
+        return _table(_content(source, options), options)
 
 
 def read_vector(source: Source, **options: Any) -> Table:
     """`read_table` for one row or one column: `values` is 1-D, and `row_labels` names entries."""
     checked = Options(**options, vector=True)
     with _blamed(source):
-        table = _table(_content(source), checked)
+        table = _table(_content(source, checked), checked)
         rows, columns = table.values.shape
         if min(rows, columns) > 1:
             hint = ", or set row_labels to True if the first column numbers the rows"
@@ -92,14 +93,15 @@ def read_vector(source: Source, **options: Any) -> Table:
     return dataclasses.replace(table, values=table.values.ravel(), notes=notes)
 
 
-def table_names(source: Source) -> list[str]:
+def table_names(source: Source, max_entries: int = MAX_ENTRIES) -> list[str]:
     """The variables or sheets that `name` can pick. Other formats have none."""
+    options = Options(max_entries=max_entries)
     with _blamed(source):
-        data = _content(source)
+        data = _content(source, options)
         if data.startswith(_ZIP):
-            archive = _archive(data)
+            archive = _archive(data, options)
             return sheet_names(data) if _is_workbook(archive) else array_names(archive)
-        return variable_names(data) if _is_matlab(data) else []
+        return variable_names(data, options) if _is_matlab(data) else []
 
 
 @contextmanager
@@ -109,39 +111,41 @@ def _blamed(source: Any) -> Iterator[None]:
     named = isinstance(path, str | os.PathLike)
     subject = f"Cannot read {Path(str(path)).name!r:.80}" if named else "Cannot read the table"
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with _ONE_AT_A_TIME, warnings.catch_warnings(action="ignore"):
             yield
     except InputError as error:
         raise InputError(f"{subject}: {error}") from None
+    except MemoryError:
+        raise InputError(f"{subject}: there is not enough memory. Use a smaller file.") from None
     except Exception as error:  # the parsers raise a dozen kinds on damaged files
         raise InputError(f"{subject}: it is damaged or cut short. Save it again.") from error
 
 
-def _content(source: Any) -> bytes:
+def _content(source: Any, options: Options) -> bytes:
     if isinstance(source, str | os.PathLike):
         try:
-            require_bytes(Path(source).stat().st_size)
+            options.require_bytes(Path(source).stat().st_size)
             with Path(source).open("rb") as stream:
-                data = stream.read(MAX_BYTES + 1)
+                data = stream.read(options.max_bytes + 1)
         except OSError as error:
             raise InputError(f"{error.strerror}. Check the path.") from None
     elif hasattr(source, "read") and not isinstance(source, io.TextIOBase):
         if getattr(source, "seekable", bool)():
-            require_bytes(source.seek(0, os.SEEK_END))
+            options.require_bytes(source.seek(0, os.SEEK_END))
             source.seek(0)  # the same upload is read on every rerun of a page
-        data = source.read(MAX_BYTES + 1)
+        data = source.read(options.max_bytes + 1)
     else:
         raise InputError("source is neither a path nor a binary file. Open it with mode 'rb'.")
-    require_bytes(len(data))
+    options.require_bytes(len(data))
     if data.startswith(_GZIP):
-        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
-        require_bytes(len(data))
+        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(options.max_bytes + 1)
+        options.require_bytes(len(data))
     return data
 
 
-def _archive(data: bytes) -> zipfile.ZipFile:
+def _archive(data: bytes, options: Options) -> zipfile.ZipFile:
     archive = zipfile.ZipFile(io.BytesIO(data))
-    require_small_archive(archive)
+    require_small_archive(archive, options)
     if not _is_workbook(archive) and not any(n.endswith(".npy") for n in archive.namelist()):
         raise InputError("it is an archive, but not .xlsx or .npz. Save the table as one of those.")
     return archive
@@ -159,7 +163,7 @@ def _table(data: bytes, options: Options) -> Table:
     if data.startswith(_OLD_OFFICE):
         raise InputError("it is an .xls or password-protected workbook. Save it as plain .xlsx.")
     if data.startswith(_ZIP):
-        archive = _archive(data)
+        archive = _archive(data, options)
         is_workbook = _is_workbook(archive)
         table = read_workbook(data, options) if is_workbook else read_npz(archive, options)
     elif _is_matlab(data):

@@ -1,11 +1,18 @@
 """A, y and x as they come from files."""
 
+from collections.abc import Sequence
+
 from tl1.arrays import Array, require_finite
 from tl1.errors import InputError
 from tl1.files.table_base import Table
 
 # What each part is usually called in a file that holds several variables or sheets.
 NAMES = {"A": ("A", "Phi"), "y": ("y", "b"), "x": ("x", "x_true", "x0", "truth")}
+
+
+def holds(part: str, names: Sequence[str]) -> bool:
+    """Whether A's file has another variable or sheet, named as this part usually is."""
+    return len(names) > 1 and any(name.strip().lower() in NAMES[part] for name in names)
 
 
 def aligned(part: str, vector: Table, A: Table) -> Array:

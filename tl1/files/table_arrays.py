@@ -13,6 +13,7 @@ from tl1.errors import InputError
 from tl1.files.table_base import Options, Table, require_entries
 
 _SPARSE_KEYS = {"format", "shape", "data"}
+_BANNER = re.compile(r"%%MatrixMarket matrix (array|coordinate) [a-z]+ [a-z-]+", re.IGNORECASE)
 
 
 def table_from_array(array: Any, format: str) -> Table:
@@ -85,6 +86,14 @@ def read_matrix_market(text: str, options: Options) -> Table:
     from scipy.io import mminfo, mmread
 
     banner, _, rest = text.lstrip().partition("\n")
+    banner = " ".join(banner.split()[:5])
+    if not _BANNER.fullmatch(banner):
+        raise InputError(
+            f"its first line is {banner!r:.80}. "
+            "Write one such as '%%MatrixMarket matrix coordinate real general'."
+        )
+    if text.count("\n") > 2 * options.max_entries + 1000:  # counted before any line is built
+        require_entries([text.count("\n")], options.max_entries)
     body = re.sub(r"(?m)^[ \t]*(%.*)?\n", "", rest + "\n")
     # SciPy reads "1,5" or "1.5x" as far as it can, and says nothing.
     token = r"[-+]?+(?:(?:\d++\.?+\d*+|\.\d++)(?:e[-+]?+\d++)?+|nan|inf(?:inity)?+)(?!\S)"

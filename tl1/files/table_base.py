@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from tl1.arrays import Array
 from tl1.errors import InputError
 
-MAX_BYTES = 128 * 2**20  # of a file, and of what it unpacks to
+MAX_BYTES = 128 * 2**20
 MAX_ENTRIES = 5_000_000
 MAX_WORKBOOK_CELLS = 1_000_000
 
@@ -70,6 +70,18 @@ class Options:
             if not valid:
                 raise InputError(f"{option} cannot be {getattr(self, option)!r:.60}. Use {wanted}.")
 
+    @property
+    def max_bytes(self) -> int:
+        """Of a file, and of what it unpacks to. A workbook spends about 48 on each cell."""
+        return min(max(self.max_entries * 48 * 2**20 // 10**6, 16 * 2**20), MAX_BYTES)
+
+    def require_bytes(self, size: int) -> None:
+        if size > self.max_bytes:
+            raise InputError(
+                f"it is, or unpacks to, more than the limit of {self.max_bytes // 2**20} MB. "
+                "Use a smaller file."
+            )
+
     def choose(self, kind: str, names: Sequence[str]) -> str:
         """Which of a file's variables or sheets to read."""
         if not names:
@@ -92,16 +104,8 @@ def require_entries(shape: Sequence[int], limit: int) -> None:
         raise InputError(f"it has more than the limit of {limit:,} entries. Use a smaller table.")
 
 
-def require_bytes(size: int) -> None:
-    if size > MAX_BYTES:
-        raise InputError(
-            f"it is, or unpacks to, more than the limit of {MAX_BYTES // 2**20} MB. "
-            "Use a smaller file."
-        )
-
-
-def require_small_archive(archive: zipfile.ZipFile) -> None:
+def require_small_archive(archive: zipfile.ZipFile, options: Options) -> None:
     # Only deflate is unpacked in bounded pieces, and no further than its declared size.
     if any(entry.compress_type not in (0, zipfile.ZIP_DEFLATED) for entry in archive.infolist()):
         raise InputError("it uses an unusual compression. Save it again as .npz or .xlsx.")
-    require_bytes(sum(entry.file_size for entry in archive.infolist()))
+    options.require_bytes(sum(entry.file_size for entry in archive.infolist()))

@@ -38,6 +38,8 @@ def table_from_rows(rows: list[Row], options: Options, semicolons: bool = False)
     if header and labelled and len(header.cells) == len(body[0].cells) - 1:
         header = Row(header.line, ["", *header.cells])  # R writes no corner cell
     width = _width(header, body)
+    if (margin := min(len(row.cells) for row in body) - width) > 0:
+        notes.append(f"{counted(margin, 'empty column')} on the right skipped")
     if labelled and options.row_labels is None and _TOTAL.fullmatch(label(body[-1].cells[0])):
         raise InputError(
             f"row {body[-1].line} looks like a total of the others. "
@@ -201,6 +203,8 @@ def _values(rows: list[Row], mark: str, offset: int) -> Array:
             cure = "Correct or clear that cell"
             if not is_text(cells[column]):
                 cure = f"Write every number with a {MARK_NAMES[mark]}"
+            elif re.fullmatch(r"\([\d.,]+\)|[\d.,]+-", label(cells[column])):
+                cure = "Write a negative number with a minus sign in front"
             elif column + offset == 0:
                 cure += ", or set row_labels to True"
             raise InputError(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from tl1.errors import InputError
 from tl1.files.table_arrays import table_from_array
-from tl1.files.table_base import MAX_BYTES, Options, Table, require_bytes, require_entries
+from tl1.files.table_base import Options, Table, require_entries
 
 _HEADER = 128
 _MATRIX, _COMPRESSED = 14, 15
@@ -22,14 +22,14 @@ class _Variable(NamedTuple):
     content: memoryview
 
 
-def variable_names(data: bytes) -> list[str]:
-    return list(_variables(data))
+def variable_names(data: bytes, options: Options) -> list[str]:
+    return list(_variables(data, options))
 
 
 def read_mat(data: bytes, options: Options) -> Table:
     from scipy.io import loadmat
 
-    variables = _variables(data)
+    variables = _variables(data, options)
     name = options.choose("variable", list(variables))
     shape, content = variables[name]
     require_entries(shape, options.max_entries)
@@ -42,16 +42,16 @@ def _order(data: bytes) -> str:
     return "<" if data[126:_HEADER] == b"IM" else ">"
 
 
-def _variables(data: bytes) -> dict[str, _Variable]:
+def _variables(data: bytes, options: Options) -> dict[str, _Variable]:
     """The numeric variables. SciPy's reader can crash the process on a malformed one."""
     if data.startswith(b"MATLAB 7.3"):
         raise InputError("it is in MATLAB's HDF5 format (-v7.3). Save it with the option -v7.")
     order, found, unpacked = _order(data), {}, 0
     for kind, content in _elements(memoryview(data)[_HEADER:], order):
         if kind == _COMPRESSED:
-            plain = zlib.decompressobj().decompress(content, MAX_BYTES - unpacked + 1)
+            plain = zlib.decompressobj().decompress(content, options.max_bytes - unpacked + 1)
             unpacked += len(plain)
-            require_bytes(unpacked)
+            options.require_bytes(unpacked)
             kind, content = next(_elements(memoryview(plain), order))
         (flags,) = struct.unpack_from(order + "I", content, 8)
         if kind != _MATRIX or flags & 0xFF not in _NUMERIC_CLASSES:

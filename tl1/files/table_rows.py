@@ -7,7 +7,8 @@ from tl1.errors import InputError
 from tl1.files.table_numbers import Cell, is_text, is_value, label
 
 _WORD = re.compile(r"(?!(true|false|yes|no)$)[^\W\d]{2}", re.IGNORECASE)
-_COMMENT = re.compile(r"\s*(#(?![,;\t]|$|N/A|DIV/0|VALUE!|REF!|NAME\?|NUM!|NULL!|##)|%)")
+_FAILED_FORMULA = re.compile(r"#(DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|#{2,}(?=$|[,;\t]))")
+_COMMENT = re.compile(rf"\s*(?!{_FAILED_FORMULA.pattern})(#(?![,;\t]|$|N/A)|%|```)")
 
 
 class Row(NamedTuple):
@@ -25,6 +26,19 @@ class Row(NamedTuple):
 
 def is_comment(cell: Cell) -> bool:
     return isinstance(cell, str) and _COMMENT.match(cell) is not None
+
+
+def _refuse_failed_formulas(rows: list[Row]) -> None:
+    """In the first column, where one could otherwise pass for a header, a label or a note."""
+    for line, cells in rows:
+        if (
+            isinstance(cells[0], str)
+            and _FAILED_FORMULA.fullmatch(cells[0])
+            and cells[0][-1] != "#"
+        ):
+            raise InputError(
+                f"row {line} has the spreadsheet error {cells[0]!r}. Correct or clear that cell."
+            )
 
 
 def counted(count: int, noun: str) -> str:
@@ -48,6 +62,7 @@ def tidied(rows: list[Row]) -> tuple[list[Row], list[str]]:
     if margin and not any(row.is_note for row in plain if row.line > wide[0].line):
         notes.append(f"{counted(margin, 'empty column')} on the left skipped")
         plain = [row if row.is_note else Row(row.line, row.cells[margin:]) for row in plain]
+    _refuse_failed_formulas(plain)
     return plain, notes
 
 

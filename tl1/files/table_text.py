@@ -49,9 +49,11 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
         text = data.decode("cp1252", errors="replace")
         notes = ["not UTF-8, so read as Windows-1252 (set encoding if labels look wrong)"]
     text = _INVISIBLE.sub("", text).rstrip("\x1a")
-    if _CONTROL.search(text):
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
         raise InputError(
-            "it is neither text nor a known kind of table. "
+            f"it is neither text (row {line} has the control character {control[0]!r}) nor a "
+            "known kind of table. "
             "Save it as CSV, .xlsx, .npy, .npz, .mat (-v7) or MatrixMarket."
         )
     return text.replace("\r\n", "\n").replace("\r", "\n"), notes
@@ -68,7 +70,10 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def read_text(text: str, notes: list[str], options: Options) -> Table:
-    require_entries([text.count("\n") // 2], options.max_entries)
+    if text.count("\n") > (
+        most := options.max_entries // 4 + 1000
+    ):  # a row costs as much as 4 cells
+        raise InputError(f"it has more than the limit of {most:,} lines. Save it as .npy.")
     if len(re.findall(r"^# name: ", text, re.M)) > 1 or "\n# type: sparse" in text:
         raise InputError("it is in Octave's own text format. Save it with the option -v7.")
     lines = text.split("\n")
@@ -84,6 +89,8 @@ def read_text(text: str, notes: list[str], options: Options) -> Table:
         count += len(cells)
         require_entries([count // 2], options.max_entries)  # labels may double the count
         rows.append(Row(line + skip, list(cells)))
+    if delimiter == _ONE_COLUMN:  # "" alone on a line is how a blank differs from an empty row
+        rows = [Row(r.line, ["nan"]) if lines[r.line - skip - 1] == '""' else r for r in rows]
     table = table_from_rows(rows, options, semicolons=delimiter == ";")
     name = _FORMATS.get(delimiter, f"text separated by {delimiter!r}")
     return dataclasses.replace(table, format=name, notes=(*table.notes, *notes))

@@ -1,8 +1,9 @@
 """A visitor's own A, y and x. They stay in that visitor's session, in memory."""
 
 import io
+import re
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -13,10 +14,12 @@ from tl1.errors import InputError
 from tl1.experiments.runs import Method
 from tl1.experiments.watching import Case
 from tl1.files.matrices import Table, read_table, read_vector, table_bytes, table_names
-from tl1.files.systems import NAMES, aligned
+from tl1.files.systems import NAMES, aligned, holds
 from tl1.ui.text import plain
 
 MAX_PAGE_ENTRIES = 1_000_000
+_MAX_SIDE = 20_000  # every entry of x is drawn, in each of the frames kept
+_MEGABYTES = {"A": 25, "y": 5, "x": 5}
 _PROMPTS = {"A": "Matrix A", "y": "Measurements y", "x": "True x (optional)"}
 _YES_NO = {"Work it out": None, "Yes": True, "No": False}
 _CHOICES: dict[str, tuple[str, dict[str, Any]]] = {
@@ -47,7 +50,7 @@ class Upload:
 class OwnData:
     key: Hashable
     case: Case
-    tables: dict[str, Table]
+    column_labels: tuple[str, ...] | None
 
 
 def upload_controls() -> dict[str, Upload]:
@@ -59,17 +62,21 @@ def upload_controls() -> dict[str, Upload]:
     uploads = {}
     for part, prompt in _PROMPTS.items():
         key = f"own:{part}"
-        file = st.file_uploader(prompt, key=key, on_change=partial(kept.pop, part, None))
+        forget = partial(_forget, part)
+        file = st.file_uploader(prompt, key=key, on_change=forget, max_upload_size=_MEGABYTES[part])
         if file is not None and part not in kept:
             kept[part] = Upload(file.file_id, file.name, file.getvalue())
         if upload := kept.get(part):
             if file is None:  # the widget forgets its file when the page is left
-                st.button(
-                    f"Remove {plain(upload.name)}", f"{key}:drop", on_click=kept.pop, args=[part]
-                )
+                st.button(f"Remove {plain(upload.name)}", f"{key}:drop", on_click=forget)
             options = _reading_options(key, part)
             uploads[part] = Upload(upload.identity, upload.name, upload.data, options)
     return uploads
+
+
+def _forget(part: str) -> None:
+    st.session_state["own:files"].pop(part, None)
+    st.session_state.get("own:parsed", {}).pop(part, None)
 
 
 def _reading_options(key: str, part: str) -> tuple[tuple[str, Any], ...]:
@@ -91,22 +98,35 @@ def read_own_data(uploads: dict[str, Upload]) -> OwnData | None:
     """None until there is enough to solve. Shows what was read, also when it does not fit."""
     if "A" not in uploads:
         return None
-    uploads = dict(uploads)
-    names = {name.strip().lower() for name in _remembered("names", uploads["A"])}
-    for part in "yx":
-        if part not in uploads and names & {name.lower() for name in NAMES[part]}:
-            uploads[part] = Upload(uploads["A"].identity, uploads["A"].name, uploads["A"].data)
-    tables = {}
-    for part, upload in uploads.items():
-        tables[part] = _remembered(part, upload)
-        st.caption(plain(f"{part}, from {upload.name}: {tables[part].description}"))
-    if "y" not in tables:
-        return None
-    A = tables["A"]
+    account, lines = st.empty(), []
+    shared_file = replace(uploads["A"], options=())
+
+    def table(part: str) -> Table:
+        upload = uploads.get(part, shared_file)
+        found: Table = _remembered(part, upload)
+        lines.append(f"**{part}**: {plain(f'{upload.name}, {found.description}')}")
+        account.caption("  \n".join(lines))
+        return found
+
+    A, names = table("A"), _remembered("names", shared_file)
+    if max(A.values.shape) > _MAX_SIDE:
+        raise InputError(
+            f"A has more than this page's limit of {_MAX_SIDE:,} rows or columns. "
+            "The command “tl1 recover” takes larger ones."
+        )
     require_finite("A", A.values)
-    truth = aligned("x", tables["x"], A) if "x" in tables else None
+    if "y" not in uploads and not holds("y", names):
+        return None
+    y, truth = aligned("y", table("y"), A), None
+    if "x" in uploads:
+        truth = aligned("x", table("x"), A)
+    elif holds("x", names):
+        try:
+            truth = aligned("x", table("x"), A)
+        except InputError as error:  # nobody said that the file's x is the true signal
+            st.caption(plain(f"The x in A's file is not used. {error}"))
     key = tuple((part, upload.identity, upload.options) for part, upload in uploads.items())
-    return OwnData(key, Case(A.values, aligned("y", tables["y"], A), truth), tables)
+    return OwnData(key, Case(A.values, y, truth), A.column_labels)
 
 
 def _remembered(part: str, upload: Upload) -> Any:
@@ -116,7 +136,8 @@ def _remembered(part: str, upload: Upload) -> Any:
         try:
             parsed[part] = key, _read(part, upload)
         except InputError as error:
-            parsed[part] = key, str(error)
+            hint = f" The options are in the sidebar, under “How to read {part}”."
+            parsed[part] = key, str(error) + hint * bool(re.search(r"\b[Ss]et \w+", str(error)))
     if isinstance(value := parsed[part][1], str):
         raise InputError(value)
     return value
@@ -124,14 +145,14 @@ def _remembered(part: str, upload: Upload) -> Any:
 
 def _read(part: str, upload: Upload) -> Any:
     if part == "names":
-        return table_names(upload.opened())
+        return table_names(upload.opened(), MAX_PAGE_ENTRIES)
     read = read_table if part == "A" else read_vector
     options = dict(upload.options)
     return read(upload.opened(), prefer=NAMES[part], max_entries=MAX_PAGE_ENTRIES, **options)
 
 
 def offer_answer(x: Array, own: OwnData | None) -> None:
-    labels = own.tables["A"].column_labels if own else None
+    labels = own.column_labels if own else None
     for suffix in (".csv", ".npy") if own else (".csv",):
         st.download_button(
             f"x as {suffix}",
@@ -143,14 +164,19 @@ def offer_answer(x: Array, own: OwnData | None) -> None:
 
 
 def own_data_python(uploads: dict[str, Upload], method: Method) -> str:
-    lines = ["import tl1"]
+    lines = [
+        "import tl1",
+        "from tl1.files.matrices import read_table, read_vector",
+        "from tl1.files.systems import aligned",
+    ]
     if method.penalty is not None:
         lines.append(f"from tl1.penalties import {type(method.penalty).__name__}")
     lines.append("")
-    for part in "Ay":
+    for part, read in (("A", "read_table"), ("y", "read_vector")):
         upload = uploads.get(part) or Upload("", uploads["A"].name, b"")
         options = {key: value for key, value in upload.options if value or value is False}
         keywords = "".join(f", {k}={v!r}" for k, v in {"prefer": NAMES[part], **options}.items())
-        lines.append(f"{part} = tl1.read_matrix({upload.name!r}{keywords})")
+        lines.append(f"{part} = {read}({upload.name!r}{keywords})")
     keywords = ", ".join(f"{key}={value!r}" for key, value in method.keywords().items())
-    return "\n".join([*lines, f"result = tl1.recover(A, y, {keywords})", "print(result.reason)"])
+    solve = f"result = tl1.recover(A.values, aligned('y', y, A), {keywords})"
+    return "\n".join([*lines, solve, "print(result.reason)"])

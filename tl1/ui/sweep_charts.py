@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
-from plotly.colors import hex_to_rgb
 
 from tl1.experiments.results import MEASURES, Results
 from tl1.experiments.sweep import Axis, Sweep
@@ -109,7 +108,7 @@ def _band(x: list[Any], low: list[float], high: list[float], name: str, colour: 
         f"{name}, band",
         {"width": 0},
         fill="toself",
-        fillcolor="rgba({}, {}, {}, 0.12)".format(*hex_to_rgb(colour)),
+        fillcolor=charts.translucent(colour, 0.1),
         hoverinfo="skip",
         showlegend=False,
     )

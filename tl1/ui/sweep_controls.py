@@ -10,7 +10,16 @@ import streamlit as st
 from tl1.errors import InputError
 from tl1.experiments import sweep_file
 from tl1.experiments.runs import Method
-from tl1.experiments.sweep import OF_METHOD, TOLERANCE, TRIALS, Axis, Entry, Sweep, solvers_for
+from tl1.experiments.sweep import (
+    OF_METHOD,
+    TOLERANCE,
+    TRIALS,
+    Axis,
+    Entry,
+    Sweep,
+    first_problem,
+    solvers_for,
+)
 from tl1.parameters import Parameter
 from tl1.penalties import L1, TL1, L1MinusL2, Lp
 from tl1.problems.base import Problem
@@ -82,9 +91,7 @@ def sweep_controls(page: Settings) -> Sweep:
         with place:
             typed.append(_typed_values(page, kind, name, methods))
     axes = tuple(_axis(start, name, text, methods) for name, text in typed)
-    # A varied setting's own value is never used, so it takes one that suits any problem.
-    settings |= {name: 1 for name in ("k", "rank") if name in [v.split("/")[0] for v in varied]}
-    problem = type(start)(**settings)
+    problem = first_problem(type(start), settings, axes)
     return _accepted(
         Sweep(problem, _labelled(problem, methods, axes), axes, trials, seed, tolerance)
     )

@@ -23,6 +23,8 @@ _POLL_SECONDS = 0.25
 
 # Sweeps only wait for worker processes, so they must not fill the queue of the other pages.
 _QUEUE = WorkQueue(running=8, waiting=60)
+# A large problem holds a worker for minutes and takes several times its usual memory.
+_LARGE_QUEUE = WorkQueue(running=1, waiting=30)
 _kept: OrderedDict[str, dict[Key, Outcome]] = OrderedDict()
 _turns: WeakValueDictionary[tuple[Sweep, ...], threading.Semaphore] = WeakValueDictionary()
 _lock = threading.Lock()
@@ -33,8 +35,12 @@ def watch_sweeps(
     sweeps: Sequence[Sweep],
     show: Callable[[list[Results]], None],
     shared: bool = True,
+    large: bool = False,
 ) -> list[Results]:
-    """Run what the sweeps lack, and `show` them as they fill. An uploaded one is not `shared`."""
+    """Run what the sweeps lack, and `show` them as they fill.
+
+    An uploaded one is not `shared`. All the `large` ones take turns on a single worker.
+    """
     parts = _recalled(page, sweeps, shared)
     total = sum(sweep.size for sweep in sweeps)
     live = False
@@ -44,7 +50,7 @@ def watch_sweeps(
         live = True
         show(parts)
 
-    ended = follow(page, (*sweeps, shared), lambda job: _fill(job, parts, total), show_live)
+    ended = follow(page, (*sweeps, shared), lambda job: _fill(job, parts, total, large), show_live)
     if not live:
         show(parts)
     if ended and (done := _done(parts)) < total:
@@ -78,8 +84,8 @@ def _done(parts: Sequence[Results]) -> int:
     return sum(len(part.finished()) for part in parts)
 
 
-def _fill(job: Job[bool], parts: list[Results], total: int) -> bool:
-    tally, stop = _Tally(parts, total), threading.Event()
+def _fill(job: Job[bool], parts: list[Results], total: int, large: bool) -> bool:
+    tally, stop = _Tally(parts, total, _LARGE_QUEUE if large else _QUEUE), threading.Event()
     if tally.done == total:
         return True
     helper = ThreadPoolExecutor(1)
@@ -103,18 +109,18 @@ def _in_turn(parts: list[Results], tally: "_Tally", stop: threading.Event) -> No
         if stop.is_set():
             return
     try:
-        _QUEUE.wait_for_turn(tally, stop.is_set)
+        tally.queue.wait_for_turn(tally, stop.is_set)
         tally.done = _done(parts)
         if not stop.is_set() and tally.done < tally.total:
-            fill_in_background(parts, tally.add, stop)
+            fill_in_background(parts, tally.add, stop, singly=tally.queue is _LARGE_QUEUE)
     finally:
-        _QUEUE.leave(tally)
+        tally.queue.leave(tally)
         turn.release()
 
 
 class _Tally:
-    def __init__(self, parts: Sequence[Results], total: int) -> None:
-        self.done, self.total = _done(parts), total
+    def __init__(self, parts: Sequence[Results], total: int, queue: WorkQueue) -> None:
+        self.done, self.total, self.queue = _done(parts), total, queue
         self._first = self.done
         self._start: tuple[float, int] | None = None  # once the workers are up
 
@@ -122,7 +128,7 @@ class _Tally:
         self.done += len(outcomes)
 
     def note(self) -> str:
-        if place := _QUEUE.place(self):
+        if place := self.queue.place(self):
             return f"Waiting for a turn: number {place} in the queue"
         count = f"{self.done:,} of {self.total:,} runs"
         if self._start is None and self.done > self._first:

@@ -1,5 +1,6 @@
 """What the Sweep page can vary, how its values are typed, and the caps on a shared server."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -17,6 +18,7 @@ from tl1.sparse.inputs import MODEL_KEYWORDS
 MOST_VALUES = 41
 MOST_METHODS = 5
 MOST_RUNS = 40_000
+_LARGER = "The command “tl1 sweep” runs larger ones."
 
 # The quantities offered for each kind of problem, and the values that each opens with.
 OFFERED = {
@@ -79,8 +81,13 @@ def parse_values(parameter: Parameter, text: str) -> tuple[Any, ...]:
                 f"The values of {parameter.name} need two before the dots and one after."
             )
         start, step = values[-1], values[-1] - values[-2]
-        steps = min((read.parse(words[place + 1]) - start) / step, MOST_VALUES + 1)
-        values += [round(start + step * n, 12) for n in range(1, int(max(steps, 0) + 1 - 1e-9))]
+        steps = (read.parse(words[place + 1]) - start) / step
+        if not 0 <= steps <= MOST_VALUES:
+            raise InputError(
+                f"The dots do not lead to {words[place + 1]:.20} within {MOST_VALUES} values of "
+                f"{parameter.name}. Change the two values before them."
+            )
+        values += [round(start + step * n, 12) for n in range(1, int(steps + 1 - 1e-9))]
     values = sorted(set(values))
     if not 1 <= len(values) <= MOST_VALUES:
         raise InputError(
@@ -91,20 +98,31 @@ def parse_values(parameter: Parameter, text: str) -> tuple[Any, ...]:
 
 def within_caps(sweep: Sweep) -> Sweep:
     """Itself, if each of its runs could have been set with the sliders."""
+    problems = [sweep.problem_at(point) for point in sweep.points]  # invalid at any limits
     try:
         _hold([TRIALS, SEED], {"trials": sweep.trials, "seed": sweep.seed + sweep.trials - 1})
         if sweep.size > MOST_RUNS or len(sweep.methods) > MOST_METHODS:
             raise InputError(f"Use at most {MOST_METHODS} methods and {MOST_RUNS:,} runs.")
-        for point in sweep.points:
-            problem = sweep.problem_at(point)
+        for problem in problems:
             _hold(problem.parameters(), problem.settings())
         varies_method = any(axis.name.startswith(OF_METHOD) for axis in sweep.axes)
         for point in sweep.points if varies_method else sweep.points[:1]:
             for method in range(len(sweep.methods)):
                 _hold_method(sweep.run(method, point, 0))
     except InputError as error:
-        raise InputError(f"Past this page's limits: {error} tl1 sweep runs larger ones.") from None
+        raise InputError(f"Past this page's limits: {error} {_LARGER}") from None
     return sweep
+
+
+def is_large(sweeps: Iterable[Sweep]) -> bool:
+    """Whether any holds an image, or a matrix beyond those that the sliders can make."""
+    for sweep in sweeps:
+        for problem in map(sweep.problem_at, sweep.points):
+            size = problem.settings()
+            sides = [size[name] for name in ("m", "n", "rows", "columns") if name in size]
+            if not sides or math.prod(sides) > 256 * 2048:
+                return True
+    return False
 
 
 def _hold_method(run: Run) -> None:

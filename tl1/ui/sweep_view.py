@@ -37,11 +37,10 @@ def show_sweep(page: Settings, results: Results, measure: str) -> None:
 
 def _held_fixed(sweep: Sweep) -> str:
     """The problem's size, and whatever else is not at its default."""
-    varied = {name.split("/")[0] for name, _ in (*sweep.axes, *sweep.ratios)}
     words = []
     for parameter in sweep.problem.parameters():
         value = getattr(sweep.problem, parameter.name)
-        if parameter.name not in varied and (
+        if parameter.name in sweep.held and (
             parameter.name in _ALWAYS or value != parameter.default
         ):
             words.append(

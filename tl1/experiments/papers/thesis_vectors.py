@@ -10,7 +10,7 @@ from tl1.experiments.sweep import Sweep
 from tl1.penalties import TL1
 from tl1.problems.vectors import SparseProblem
 
-_S1 = method("TL1IT-s1", "tl1it-s1", TL1(a=1), sparsity="k")
+_S1 = method("TL1IT-s1", "tl1it-s1", TL1(a=1), sparsity="k", sharpen=False)
 _THREE = (_S1, method("Half", "half", sparsity="k"), method("Hard", "hard", sparsity="k"))
 _DFA: dict[str, Any] = {"lam": 1e-4, "accelerate": False, "max_iter": 3000, "tol": 1e-8}
 _TL1_METHODS = (
@@ -66,7 +66,7 @@ EXPERIMENTS = (
             "r = 0.2": curves(
                 SparseProblem(m=128, n=512, r=0.2),
                 [
-                    method(f"a = {a}", "tl1it-s1", TL1(a), sparsity="k")
+                    method(f"a = {a}", "tl1it-s1", TL1(a), sparsity="k", sharpen=False)
                     for a in (0.001, 0.01, 0.1, 1, 100)
                 ],
                 "k",
