@@ -1,4 +1,7 @@
+import os
 from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests themselves run in parallel
 
 import pytest
 from streamlit.testing.v1 import AppTest
@@ -6,13 +9,18 @@ from streamlit.testing.v1 import AppTest
 ROOT = Path(__file__).parent.parent
 
 
-def _settled(app):
-    """Run the page, and again after each background job, until it shows its result."""
+def _settled(app, patience=None):
+    """Run the page, and again after each background job, until it shows its result.
+
+    With `patience`, a job that takes more seconds than that is stopped.
+    """
     for _ in range(5):
         app.run()
         slots = app.session_state["jobs"].values() if "jobs" in app.session_state else []
         waiting = any(str(button.key).startswith("stop:") for button in app.button)
         for slot in list(slots):
+            if patience is not None and not slot.job.done.wait(patience):
+                slot.job.stop()
             assert slot.job.done.wait(120)
         if not waiting:
             break
@@ -23,6 +31,11 @@ def _settled(app):
 @pytest.fixture
 def settled():
     return _settled
+
+
+@pytest.fixture
+def stopped():
+    return lambda app: _settled(app, patience=0)
 
 
 @pytest.fixture

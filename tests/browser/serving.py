@@ -19,13 +19,13 @@ expect.set_options(timeout=60_000)
 
 
 @contextmanager
-def serving(command=(sys.executable, "-m", "tl1.cli", "--no-browser", "--port"), cwd=ROOT):
+def serving(command=(sys.executable, "-m", "tl1.cli", "--no-browser", "--port"), cwd=ROOT, **env):
     """The address and the process of a fresh server. The port is appended to the command."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
     process = subprocess.Popen(
-        [*command, str(port)], cwd=cwd, env=environment, stdout=subprocess.DEVNULL
+        [*command, str(port)], cwd=cwd, env=environment | env, stdout=subprocess.DEVNULL
     )
     try:
         deadline = time.monotonic() + 90

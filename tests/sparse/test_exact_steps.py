@@ -134,3 +134,12 @@ def test_equations_in_tiny_units_are_not_dropped():
     units = np.where(np.arange(30) < 20, 1e-12, 1.0)
     result = tl1.recover(A * units[:, None], y * units, solver="dca")
     assert relative_error(result.x, x) < 1e-8
+
+
+@pytest.mark.parametrize("solver", ["dca", "irl1"])
+def test_a_good_start_finds_what_zero_does_not(solver):
+    A, y, x = SparseProblem(k=32).draw(0)
+    assert not np.allclose(tl1.recover(A, y, penalty=TL1(), solver=solver).x, x, atol=1e-3)
+    assert tl1.recover(A, y, penalty=TL1(a=0.1), solver=solver, x0=x).x == pytest.approx(x)
+    with pytest.raises(tl1.InputError, match="x0 has 3"):
+        tl1.recover(A, y, solver=solver, x0=x[:3])

@@ -86,7 +86,7 @@ def surface_trace(penalty: Penalty, level: float, reach: float, opacity: float =
 def space_figure(traces: Sequence[Trace], reach: float, height: int, title: str = "") -> go.Figure:
     scene: dict[str, Any] = {
         "aspectmode": "cube",
-        "camera": {"eye": {"x": 1.7, "y": 1.1, "z": 0.7}},
+        "camera": {"eye": {"x": 1.6, "y": 1.05, "z": 0.55}, "center": {"x": 0, "y": 0, "z": -0.17}},
     }
     for name, label in zip("xyz", ("x₁", "x₂", "x₃"), strict=True):
         scene[f"{name}axis"] = {"title": {"text": label}, "range": [-reach, reach], "nticks": 5}

@@ -5,6 +5,7 @@ import io
 from collections.abc import Callable
 from functools import partial
 from html import escape
+from typing import Any, cast
 
 import numpy as np
 import plotly.graph_objects as go
@@ -76,7 +77,7 @@ def figure_data(chart: go.Figure) -> bytes:
     rows = csv.writer(text)
     rows.writerow(["series", "x", "y", "z"])
     for number, trace in enumerate(chart.data, 1):
-        x, y, z = (trace[key] if key in trace else None for key in "xyz")
+        x, y, z = cast(list[Any], [getattr(trace, key, None) for key in "xyz"])
         if z is not None and np.ndim(z) == 2 and np.ndim(x) < 2:
             height, width = np.shape(z)
             x, y = np.meshgrid(

@@ -70,7 +70,7 @@ LESSONS = (
         "upright edges come cheaply.\n\nSpend as many numbers on the largest cosine coefficients "
         "of its 16×16 blocks, and it comes out closer to the original (more dB). That is why "
         "the Inpaint page works on patches.",
-        "Choose the brick wall, whose lines are nearly upright. It suits a low rank best.",
+        "Raise the rank, or change the picture. The blocks stay ahead on every one.",
         "inpaint",
         (
             Parameter("sample", "astronaut", "Picture", "Shown in grey.", choices=SAMPLES),

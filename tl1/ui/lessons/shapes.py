@@ -80,7 +80,7 @@ LESSONS = (
         "We would like to count non-zeros, which is L0, but a count has no slope to follow. "
         "TL1 charges (a + 1)|t| / (a + |t|) for an entry t, and always 1 for t = 1.\n\n"
         "With a large *a* it is nearly L1. With a small one it is nearly L0, and its level line "
-        "is drawn in towards the axes.",
+        "stretches out along the axes, where vectors are sparse.",
         "Take *a* to 100 and then to 0.01, and see which curve TL1 lies on.",
         "penalties",
         (_A,),
@@ -94,11 +94,11 @@ LESSONS = (
         "zero. L1's curve also takes λ off every input that survives, however large: that is "
         "its bias.\n\nTL1's curve draws back towards the diagonal, so the larger an input is, "
         "the less it loses.",
-        "With *a* = 1, raise λ past 0.25. TL1's curve breaks, and leaves zero with a jump.",
+        "TL1's curve leaves zero with a jump. With *a* = 1, lower λ to 0.25 and the gap closes.",
         "penalties",
         (
             Parameter(
-                "step", 0.2, "Step λ", "The weight of the penalty.", slider=(0.05, 1.5), step=0.05
+                "step", 0.6, "Step λ", "The weight of the penalty.", slider=(0.05, 1.5), step=0.05
             ),
             _A,
         ),

@@ -74,7 +74,8 @@ def _transition(page: Settings, m: int) -> Onward:
     _show_success(page, sweep)
     st.markdown(
         f"With {m} equations for 128 unknowns, theory puts L1's limit at "
-        f"**{m * l1_transition(m / 128):.1f} spikes**. Each point is {sweep.trials} random problems."
+        f"**{m * l1_transition(m / 128):.1f} spikes**. "
+        f"Each point is {sweep.trials} random problems."
     )
     query = {"m": m, "n": 128, "methods": 2, "sparse.values.k": ",".join(map(str, spikes))}
     return Onward(query, as_python(sweep))
@@ -98,9 +99,9 @@ LESSONS = (
         "Coherence",
         "When does Lp break down?",
         "An over-sampled cosine matrix has columns that grow more alike as F rises. With 8 "
-        "spikes, L½ recovers nearly every signal at F = 1, and few at F = 20: it has a local "
-        "minimum beside each true spike.\n\nTL1 and L1 − L2, which start from L1 and have a "
-        "finite slope at zero, keep working throughout.",
+        "spikes, L½ recovers nearly every signal at F = 1, and few at F = 20.\n\n"
+        "Its slope at zero is infinite, so it cannot trade a wrong column for a neighbour that it "
+        "has set to zero. TL1 and L1 − L2 have a finite slope there, and keep working.",
         "Raise the spikes to 12. L½ now recovers nothing at F = 20, and TL1 still most.",
         "compare",
         (Parameter("k", 8, "Spikes k", "How many entries are not zero.", (4, 16), step=2),),

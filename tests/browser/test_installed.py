@@ -1,0 +1,35 @@
+"""The app as a user installs it, run from a folder that has none of the checkout."""
+
+import subprocess
+import sys
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.serving import ROOT, serving
+
+
+def pip(*arguments):
+    quietly = ["--quiet", "--no-deps", "--no-build-isolation", "--no-index"]
+    subprocess.run([sys.executable, "-m", "pip", *map(str, arguments), *quietly], check=True)
+
+
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_an_installed_tl1_serves_the_app(origin, tmp_path, visit):
+    site, source = tmp_path / "site", f"git+{ROOT.as_uri()}"
+    if origin == "wheel":
+        pip("wheel", ROOT, "--wheel-dir", tmp_path)
+        [source] = tmp_path.glob("tl1-*.whl")
+    elif not (ROOT / ".git").exists():
+        pytest.skip("this is not a git checkout")
+    pip("install", source, "--target", site, "--no-compile")
+    command = [site / "bin" / "tl1", "--no-browser", "--port"]
+    with serving(command, tmp_path, PYTHONPATH=str(site), PYTHONDONTWRITEBYTECODE="") as (
+        address,
+        _,
+    ):
+        page = visit(f"{address}/lessons?lesson=photographs")
+        expect(page.get_by_role("img", name="Rank 15")).to_be_visible()
+        expect(page.get_by_role("link", name="Penalties")).to_be_visible()
+        expect(page.get_by_test_id("stAppDeployButton")).to_have_count(0)  # the config was read
+    assert list(site.glob("tl1/ui/__pycache__/navigation.*")), "the checkout was served instead"

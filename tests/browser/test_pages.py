@@ -1,0 +1,87 @@
+import csv
+import socket
+
+import psutil
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from tests.browser.serving import serving, wait_until_idle
+from tl1.ui.navigation import PAGES
+
+PLOTTED = "JSON.stringify([...document.querySelectorAll('.js-plotly-plot')].map(p => p.data))"
+FIGURES = '[data-testid="stMain"] :is(.js-plotly-plot, img)'
+
+
+@pytest.mark.parametrize("route", PAGES)
+def test_a_page_loads_as_the_first_request_to_a_fresh_server(route, visit):
+    with serving() as (address, _):
+        page = visit(f"{address}/{route}", wait=False)
+        expect(page.locator(FIGURES).first).to_be_visible()
+        expect(page).to_have_title(f"{PAGES[route][0]} · tl1")
+        expect(page.get_by_test_id("stTopNavLink").first).to_be_visible()
+        expect(page.get_by_test_id("stSidebarNav")).to_have_count(0)
+        expect(page.get_by_test_id("stException")).to_have_count(0)
+
+
+def test_the_server_listens_on_this_machine_only(server):
+    port = int(server.rsplit(":", 1)[1])
+    listening = [c.laddr for c in psutil.net_connections() if c.type == socket.SOCK_STREAM]
+    assert {address.ip for address in listening if address.port == port} <= {"127.0.0.1", "::1"}
+
+
+def nudge(page, label):
+    before = page.evaluate(PLOTTED)
+    page.get_by_role("slider", name=label, exact=True).press("ArrowRight")
+    page.wait_for_function(f"before => {PLOTTED} !== before", arg=before)
+    wait_until_idle(page)
+
+
+@pytest.mark.parametrize(
+    ("route", "slider"), [("penalties", "a"), ("geometry", "Level"), ("recover", "Spikes k")]
+)
+def test_a_slider_changes_the_chart_and_the_link_brings_it_back(route, slider, visit):
+    page = visit(route)
+    nudge(page, slider)
+    page.get_by_role("button", name="Share").click()
+    link = page.get_by_test_id("stCode").first.inner_text()
+    assert visit(link).evaluate(PLOTTED) == page.evaluate(PLOTTED)
+
+
+def test_a_figure_is_saved_as_svg_png_and_data(visit):
+    page = visit("geometry")
+    page.get_by_role("button", name="Share").click()
+    saved = []
+    for label in ("Penalty along the line as SVG", "Penalty along the line as PNG", "Data"):
+        with page.expect_download() as download:
+            page.get_by_role("button", name=label).last.click()
+        saved.append(download.value.path())
+    assert "Global minimum" in saved[0].read_text("utf-8")
+    assert Image.open(saved[1]).height == 800
+    rows = list(csv.DictReader(saved[2].read_text("utf-8-sig").splitlines()))
+    assert [float(row["y"]) for row in rows if row["series"] == "Global minimum"] == [1]
+
+
+def test_settings_survive_a_visit_to_another_page(visit):
+    page = visit("penalties")
+    nudge(page, "a")
+    before = page.evaluate(PLOTTED)
+    for title in ("Geometry", "Penalties"):
+        page.get_by_role("link", name=title).click()
+        expect(page.locator("h1")).to_have_text(title)
+        wait_until_idle(page)
+    assert page.evaluate(PLOTTED) == before
+
+
+def test_play_runs_through_the_iterates(visit):
+    page = visit("recover?view=iterates")
+    page.locator(".updatemenu-button").first.click()
+    expect(page.locator(".slider-label").first).to_have_text("Iteration 4")
+
+
+def test_stop_keeps_the_iterate_so_far(visit):
+    page = visit("recover?k=60&method.solver=auto&method.effort=4", wait=False)
+    page.get_by_role("button", name="Stop").click()
+    expect(page.get_by_text("Stopped on request")).to_be_visible()
+    expect(page.locator(".scatterlayer .point").first).to_be_visible()
+    expect(page.get_by_role("button", name="Run again")).to_be_visible()
