@@ -9,6 +9,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from tl1.arrays import Array
+from tl1.files.photo import Photo, to_grey
 from tl1.files.samples import SAMPLES, sample_image
 from tl1.parameters import look_up, random_generator, tunable
 from tl1.problems.base import Problem
@@ -135,10 +136,12 @@ class InpaintingProblem(Problem):
     )
 
     def draw(self, seed: int = 0) -> tuple[Array, Array, Array]:
-        return self.applied_to(sample_image(self.sample, grey=self.grey, size=self.size), seed)
+        return self.applied_to(sample_image(self.sample, size=self.size), seed)
 
     def applied_to(self, picture: Array, seed: int = 0) -> tuple[Array, Array, Array]:
         """Like `draw`, with this picture in place of the sample."""
+        picture = Photo(picture).shrunk(self.size).floats()
+        picture = to_grey(picture) if self.grey else picture
         original = cut_to_rank(picture, self.rank) if self.rank else picture
         missing = damage_mask(original.shape[:2], self.damage, self.amount, seed)
         image = original + self.noise * random_generator(seed, 1).standard_normal(original.shape)

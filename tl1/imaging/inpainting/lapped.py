@@ -47,25 +47,37 @@ def synthesise(coefficients: Array) -> Array:
 
 
 class BlockFilter:
-    """Filters the `wanted` pixels of a tile, touching only the blocks that hold one."""
+    """Filters the `wanted` pixels of a tile, touching only the blocks that hold one.
 
-    def __init__(self, wanted: Array, largest: int) -> None:
-        self.pad = largest + _CELL
-        self.width = wanted.shape[1] + 2 * self.pad
+    It keeps a mirrored copy of the planes, so that a step costs nothing where nothing is wanted.
+    """
+
+    def __init__(self, planes: Array, wanted: Array, largest: int) -> None:
+        pad = largest + _CELL
+        self._padded = np.pad(planes, ((0, 0), (pad, pad), (pad, pad)), "symmetric")
+        self._total = np.zeros_like(self._padded)
+        self._width = self._padded.shape[2]
         rows, columns = np.nonzero(wanted)
-        self.places = (rows + self.pad) * self.width + columns + self.pad
+        self._places = (rows + pad) * self._width + columns + pad
+        order = np.full(wanted.shape, -1, np.int32)
+        order[wanted] = np.arange(rows.size)
+        order = np.pad(order, pad, "symmetric").ravel()
+        self._copies = np.flatnonzero(order >= 0)
+        self._originals = order[self._copies].astype(np.intp)
         cells = np.zeros(np.array(wanted.shape) // _CELL + 1, bool)
         cells[rows // _CELL, columns // _CELL] = True
-        self.cells = np.array(np.nonzero(cells)) * _CELL + self.pad
+        self._cells = np.array(np.nonzero(cells)) * _CELL + pad
 
     def __call__(
-        self, planes: Array, size: int, offset: Array, gain: Callable[[Array], Array]
+        self, values: Array, size: int, offset: Array, gain: Callable[[Array], Array]
     ) -> Array:
-        """The new values, C×N, when each coefficient is multiplied by gain(its magnitude)."""
-        padded = np.pad(planes, ((0, 0), (self.pad,) * 2, (self.pad,) * 2), "symmetric")
-        total = np.zeros_like(padded)
+        """What the wanted `values`, C×N, become when each coefficient is multiplied by its gain."""
+        padded, total = self._padded, self._total
+        for plane, sums, row in zip(padded, total, values, strict=True):
+            plane.ravel()[self._copies] = row.take(self._originals)
+            sums.ravel()[self._places] = 0  # the other sums are never read
         source, target = runs(padded, size), runs(total, size)
-        rows = np.arange(size)[:, None] * self.width + np.arange(len(planes)) * padded[0].size
+        rows = np.arange(size)[:, None] * self._width + np.arange(len(padded)) * padded[0].size
         for corners in self._batches(size, offset, padded.shape[1:]):
             index = rows[..., None] + corners
             coefficients = analyse(source[index].view(np.float32).reshape(*index.shape, size))
@@ -73,13 +85,13 @@ class BlockFilter:
             blocks = synthesise(coefficients)
             blocks += target[index].view(np.float32).reshape(blocks.shape)
             target[index] = blocks.view(target.dtype)[..., 0]
-        return total.reshape(len(planes), -1).take(self.places, axis=1)
+        return total.reshape(len(total), -1).take(self._places, axis=1)
 
     def _batches(self, size: int, offset: Array, shape: tuple[int, ...]) -> Iterator[Array]:
         """Flat indices of block corners. The blocks of one batch do not overlap."""
         hop = size // 2
         busy = np.zeros(np.array(shape) // hop + 1, bool)
-        first, last = ((self.cells + edge - offset[:, None]) // hop for edge in (0, _CELL - 1))
+        first, last = ((self._cells + edge - offset[:, None]) // hop for edge in (0, _CELL - 1))
         for rows in (first[0], last[0]):
             busy[rows, first[1]] = busy[rows, last[1]] = True
         busy = busy[:-1] | busy[1:]
@@ -87,7 +99,7 @@ class BlockFilter:
         count = max(_BATCH // size**2, 1)
         for down, across in np.ndindex(2, 2):
             rows, columns = np.nonzero(busy[down::2, across::2])
-            corners = (rows * size + down * hop + offset[0]) * self.width
+            corners = (rows * size + down * hop + offset[0]) * self._width
             corners += columns * size + across * hop + offset[1]
             yield from (corners[start : start + count] for start in range(0, len(corners), count))
 

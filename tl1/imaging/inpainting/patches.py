@@ -20,12 +20,14 @@ _SIZES: tuple[int, ...] = (32, 8, 16, 6)
 _HOLE_SIZES = (96, 48, 24)
 _MOMENTUM, _HOLE_MOMENTUM = 0.5, 0.9
 _RELAXATION = 1.3
+_WIDE = 9  # pixels across, from which a hole is first filled with larger blocks
 
 
 def threshold_blocks(tile: Tile, penalty: Penalty, steps: int = STEPS) -> Steps:
     yield from fill(tile, penalty, steps)
     if tile.noise:
         tile.planes[:] = denoised(tile, penalty)
+        yield 1.0, {}
     return None
 
 
@@ -50,8 +52,9 @@ def denoised(tile: Tile, penalty: Penalty) -> Array:
     deviations = (1.8 - 0.6 * tile.missing.mean()) * (1.0 if len(tile.planes) == 1 else 0.88)
     gain = partial(gain_of(penalty), threshold=deviations * tile.noise)
     sizes = (24, 16, 12, 8)
-    filtered = BlockFilter(np.ones_like(tile.missing), max(sizes))
-    total = sum(filtered(tile.planes, size, _offset(tile, size), gain) for size in sizes)
+    filtered = BlockFilter(tile.planes, np.ones_like(tile.missing), max(sizes))
+    values = tile.planes.reshape(len(tile.planes), -1)
+    total = sum(filtered(values, size, _offset(tile, size), gain) for size in sizes)
     return np.reshape(total, tile.planes.shape) / len(sizes)
 
 
@@ -63,12 +66,12 @@ def _descend(
     momentum: float,
     thresholds: Array,
 ) -> Iterator[float]:
-    filtered = BlockFilter(wanted, max(sizes))
+    filtered = BlockFilter(tile.planes, wanted, max(sizes))
     flat, places = tile.planes.reshape(len(tile.planes), -1), np.flatnonzero(wanted)
     previous = ahead = flat.take(places, axis=1)
     for count, (size, threshold) in enumerate(zip(cycle(sizes), thresholds.tolist()), 1):
         gain = partial(gain_of(penalty), threshold=threshold)
-        shrunk = filtered(tile.planes, size, _offset(tile, size), gain)
+        shrunk = filtered(ahead, size, _offset(tile, size), gain)
         values = ahead + _RELAXATION * (shrunk - ahead)
         ahead = values + momentum * (values - previous) if count < len(thresholds) else values
         previous = values
@@ -83,6 +86,6 @@ def _offset(tile: Tile, size: int) -> Array:
 
 
 def _wide_holes(missing: Array) -> Array:
-    """The missing pixels in and beside any wholly missing 9×9 square."""
-    centres = ndimage.minimum_filter(missing, 9)
-    return missing & ndimage.maximum_filter(centres, 13) if centres.any() else centres
+    """The missing pixels in and beside any wholly missing square of side _WIDE."""
+    centres = ndimage.minimum_filter(missing, _WIDE)
+    return missing & ndimage.maximum_filter(centres, _WIDE + 4) if centres.any() else centres

@@ -10,7 +10,9 @@ from tl1.arrays import Array
 from tl1.driver import OnStep, Result
 from tl1.files.photo import Photo
 from tl1.imaging.inpainting.methods import inpaint_pixels
-from tl1.imaging.inpainting.tiles import HALO
+from tl1.imaging.inpainting.smooth import fill_smoothly
+
+_BESIDE = 33  # transparent pixels in a square this wide around the damage are estimated with it
 
 
 def repair(
@@ -21,9 +23,13 @@ def repair(
         result = inpaint_pixels(photo.pixels, missing, on_step, **keywords)
         return replace(photo, pixels=result.x), result
     # What lies under a transparent pixel is arbitrary, so it must not colour the repair.
-    hidden = photo.alpha < 128
-    nearby = missing | (hidden & maximum_filter(missing, 2 * HALO + 1))
-    result = inpaint_pixels(photo.pixels, missing if nearby.all() else nearby, on_step, **keywords)
+    hidden, pixels, unknown = photo.alpha < 128, photo.pixels, missing
+    if (hidden & ~missing).any() and not (either := hidden | missing).all():
+        pixels = pixels.copy()
+        pixels[either] = 0
+        fill_smoothly(np.atleast_3d(pixels), either)
+        unknown = either & maximum_filter(missing, _BESIDE)
+    result = inpaint_pixels(pixels, unknown, on_step, **keywords)
     result.x[hidden & ~missing] = photo.pixels[hidden & ~missing]
     # With every hole filled, a soft eraser's half-transparent rim would be left as a ring.
     alpha = np.where(missing, 255, photo.alpha).astype(np.uint8)

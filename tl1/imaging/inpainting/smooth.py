@@ -13,16 +13,26 @@ def fill_smoothly(picture: Array, missing: Array) -> None:
     """Overwrite the missing pixels of an H×W×C picture, which must be zero, in place."""
     if not missing.any():
         return
-    counts = _halved(~missing)
-    coarse = _halved(picture)
-    coarse /= np.maximum(counts, 1)[..., None]
-    empty = counts == 0
+    coarse, empty = reduced(picture, missing)
     fill_smoothly(coarse, empty)
     if empty.size < _RELAXED_BELOW and empty.any():
         for _ in range(6):  # irons out the creases that interpolation leaves in a wide hole
             coarse[empty] = ndimage.uniform_filter(coarse, (3, 3, 1), mode="nearest")[empty]
+    enlarge(coarse, picture, missing)
+
+
+def reduced(picture: Array, missing: Array) -> tuple[Array, Array]:
+    """Each 2×2 cell's mean known pixel, and where it has none. Missing pixels must be zero."""
+    counts = _halved(~missing)
+    coarse = _halved(picture)
+    coarse /= np.maximum(counts, 1)[..., None]
+    return coarse, counts == 0
+
+
+def enlarge(coarse: Array, picture: Array, wanted: Array) -> None:
+    """Overwrite the wanted pixels by interpolation in a picture of half the size."""
     for top in range(0, len(picture), _STRIP):
-        rows, columns = np.nonzero(missing[top : top + _STRIP])
+        rows, columns = np.nonzero(wanted[top : top + _STRIP])
         places = (np.array([rows + top, columns]) - 0.5) / 2
         for channel in range(picture.shape[2]):
             values = ndimage.map_coordinates(coarse[..., channel], places, order=1, mode="nearest")

@@ -39,9 +39,8 @@ def threshold_stacks(tile: Tile, penalty: Penalty, rounds: int) -> Steps:
         return None
     wanted = np.ones_like(tile.missing) if tile.noise else tile.missing
     lowest = max(1.5 * tile.roughness, 0.85 * PATCH * tile.noise)
-    thresholds = np.geomspace(lowest, max(min(1.8 * tile.contrast, 12 * lowest), lowest), rounds)[
-        ::-1
-    ]
+    highest = max(min(1.8 * tile.contrast, 12 * lowest), lowest)
+    thresholds = np.geomspace(lowest, highest, rounds)[::-1]  # a single round takes the lowest
     for done, threshold in enumerate(thresholds.tolist()):
         corners = similar_patches(tile.planes[0], wanted, tile.random.integers(0, _STRIDE, 2))
         stacks = StackFilter(tile.planes, corners, partial(gain_of(penalty), threshold=threshold))

@@ -5,19 +5,25 @@ from collections.abc import Callable, Generator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import pairwise, product
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+from scipy.ndimage import maximum_filter, minimum_filter
 
 from tl1.arrays import Array
 from tl1.driver import Iterate, Iterates, Stop
 from tl1.files.photo import white_level
-from tl1.imaging.inpainting.smooth import fill_smoothly
+from tl1.imaging.inpainting.smooth import enlarge, fill_smoothly, reduced
 
 TILE = 768
 HALO = 48  # the surroundings that a tile sees
+_COARSE_HOLE = 21  # a hole this wide at half the size is filled at that size
+_COARSE_RIM = 2  # except this near to its edge, likewise in halved pixels
+_COARSE_SHARE = 0.5  # of the time
 
 Window = tuple[slice, slice]
+T = TypeVar("T")
+R = TypeVar("R")
 
 # Orthonormal, so noise keeps its level: brightness, red against blue, green against both.
 _OPPONENT = (np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]]) / np.sqrt([[3], [2], [6]])).astype("f")
@@ -36,15 +42,15 @@ class Tile:
     def contrast(self) -> float:
         """The spread of the known values. High thresholds follow it, so dim pictures do as well."""
         values = self.planes.reshape(len(self.planes), -1)
-        known = values if self.missing.all() else values[:, ~self.missing.ravel()]
+        known = values if self.missing.all() else values.compress(~self.missing.ravel(), axis=1)
         return max(math.sqrt(known.var(axis=1).mean()), 1e-5)
 
     @cached_property
     def roughness(self) -> float:
         """The mean second difference of known neighbours, which low thresholds follow."""
         triples = ~(self.missing[2:] | self.missing[1:-1] | self.missing[:-2])
-        bends = np.diff(self.planes, 2, axis=1)[:, triples]
-        mean = np.sqrt(np.square(bends).mean(axis=0)).mean() if triples.sum() > 20 else math.inf
+        squares = np.square(np.diff(self.planes, 2, axis=1)).mean(axis=0)[triples]
+        mean = np.sqrt(squares).mean() if squares.size > 20 else math.inf
         return float(np.clip(mean, self.contrast / 100, self.contrast / 3))
 
 
@@ -65,27 +71,36 @@ def tile_by_tile(
 ) -> Iterates:
     """Run `method` on each tile with damage. The iterates have the image's own type.
 
-    With `whole`, a picture that fits in one tile is not cropped to its damage.
+    With `whole`, a picture that fits in one tile is neither cropped to its damage nor halved.
     """
     margin = TILE if whole and max(missing.shape) <= TILE else HALO
     source = np.atleast_3d(image)
     picture = source.copy()
     picture[missing] = 0
     answer = picture.reshape(image.shape)
-    free = np.ones_like(missing) if noise else missing
-    around = _grown(_bounding_box(free), margin, free.shape)
+    around = _grown(_bounding_box(missing | bool(noise)), 4 * HALO, missing.shape)
     fill_smoothly(picture[around], missing[around])
     yield Iterate(answer, progress=0.0)
 
-    white = white_level(image)
+    pending, start, shortfall = missing.copy(), 0.0, None
+    if not whole:
+        run = partial(tile_by_tile, method, noise=0.0, bounds=bounds, random=random, **settings)
+        halved = _fill_at_half_size(run, picture[around], pending[around])
+        while isinstance(step := _advance(halved), Iterate):
+            start = _COARSE_SHARE * (step.progress or 0.0)
+            yield Iterate(answer, step.metrics, progress=start)
+        shortfall = step
+
+    free = np.ones_like(missing) if noise else pending
     cores = _cores(free)
-    shares = np.array([np.count_nonzero(free[core]) for core in cores]) / np.count_nonzero(free)
-    shortfall = None
-    for core, share, done in zip(cores, shares, np.cumsum(shares) - shares, strict=True):
+    shares = np.array([np.count_nonzero(free[core]) for core in cores], float)
+    shares *= (1 - start) / shares.sum()
+    for core, share, done in zip(cores, shares, start + np.cumsum(shares) - shares, strict=True):
         window = _grown(core, margin, free.shape)
         # Tiles before this one may have denoised its halo, and noise must be of one level.
         pixels = np.where(missing[window][..., None], picture[window], source[window])
-        tile = Tile(_to_planes(pixels / np.float32(white)), missing[window], noise, random)
+        planes = _to_planes(pixels / np.float32(white_level(image)))
+        tile = Tile(planes, pending[window], noise, random)
         inner = (
             slice(c.start - w.start, c.stop - w.start) for c, w in zip(core, window, strict=True)
         )
@@ -96,18 +111,42 @@ def tile_by_tile(
             return answer
 
         steps = method(tile, **settings)
-        while True:
-            try:
-                progress, metrics = next(steps)
-            except StopIteration as end:
-                shortfall = shortfall or end.value
-                break
-            yield Iterate(current, metrics, progress=float(done + share * progress))
+        while isinstance(report := _advance(steps), tuple):
+            yield Iterate(current, report[1], progress=float(done + share * report[0]))
+        shortfall = shortfall or report
         store()
+        pending[core] = False  # known to the next tiles, which therefore join it without a seam
     count = np.count_nonzero(missing)
     return shortfall or Stop(
         True, f"Filled in {count:,} pixels{' and reduced the noise' if noise else ''}."
     )
+
+
+def _fill_at_half_size(
+    run: Callable[[Array, Array], Iterates], picture: Array, pending: Array
+) -> Generator[Iterate, None, Stop | None]:
+    """Fill the inside of very wide holes, which no block spans, and take it out of `pending`."""
+    white = white_level(picture)
+    coarse, empty = reduced(np.where(pending[..., None], 0, picture), pending)
+    centres = minimum_filter(empty, _COARSE_HOLE)
+    if not centres.any():
+        return None
+    iterates = run(coarse / white, empty)
+    while isinstance(step := _advance(iterates), Iterate):
+        yield (latest := step)
+    inside = maximum_filter(centres, _COARSE_HOLE) & minimum_filter(empty, 2 * _COARSE_RIM + 1)
+    inside = inside.repeat(2, 0).repeat(2, 1)[: pending.shape[0], : pending.shape[1]]
+    enlarge(latest.built() * white, picture, inside)
+    pending &= ~inside
+    return None if step.converged else step
+
+
+def _advance(generator: Generator[T, None, R]) -> T | R:
+    """What it yields next, or what it returns."""
+    try:
+        return next(generator)
+    except StopIteration as end:
+        return end.value
 
 
 def _cores(free: Array) -> list[Window]:

@@ -1,0 +1,195 @@
+"""Inpainting beside scikit-image's biharmonic and OpenCV's Telea and Navier–Stokes.
+
+Run from the repository's root: python -m benchmarks.inpainting [PART ...] [--seed N]
+"""
+
+import argparse
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+import cv2
+import numpy as np
+import psutil
+from PIL import Image, ImageDraw
+from skimage import data
+from skimage.metrics import peak_signal_noise_ratio
+from skimage.restoration import inpaint_biharmonic
+from threadpoolctl import threadpool_limits
+
+import tl1
+from benchmarks.common import table
+from tl1.files.photo import Photo, to_depth, to_grey
+from tl1.files.samples import SAMPLES, sample_image
+from tl1.problems.damage import USUAL_AMOUNT, InpaintingProblem
+
+THIN = ("random", "scratches", "text")
+OTHERS = ("coins", "grass", "moon", "page", "clock", "rocket", "immunohistochemistry")
+
+
+def biharmonic(image, missing):
+    return inpaint_biharmonic(image, missing, channel_axis=-1 if image.ndim == 3 else None)
+
+
+def opencv(method, image, missing):
+    return cv2.inpaint(to_depth(image, np.uint8), missing.astype(np.uint8), 3, method) / 255
+
+
+def ours(solver, image, missing):
+    return tl1.inpaint(image, missing, solver=solver).x
+
+
+PEERS = {
+    "biharmonic": biharmonic,
+    "Telea": partial(opencv, cv2.INPAINT_TELEA),
+    "Navier–Stokes": partial(opencv, cv2.INPAINT_NS),
+}
+
+
+def samples():
+    for name in SAMPLES:
+        picture = sample_image(name)
+        yield f"{name}, grey", to_grey(picture)
+        if picture.ndim == 3:
+            yield f"{name}, colour", picture
+
+
+def other_pictures():
+    """Those of scikit-image that need no download, no larger than 384 pixels."""
+    for name in OTHERS:
+        yield name, Photo(getattr(data, name)()).shrunk(384).floats()
+
+
+def damaged(picture, kind, seed):
+    problem = InpaintingProblem(size=max(picture.shape), damage=kind, amount=USUAL_AMOUNT[kind])
+    return problem.applied_to(picture, seed)
+
+
+def decibels(fill, image, missing, original):
+    return peak_signal_noise_ratio(original, fill(image, missing), data_range=1)
+
+
+def against_peers(title, pictures, seed):
+    solvers = ("auto", "nonlocal")
+    gains = {kind: [] for kind in USUAL_AMOUNT}
+
+    def rows():
+        for name, picture in pictures:
+            for kind, found in gains.items():
+                drawn = damaged(picture, kind, seed)
+                theirs = [decibels(fill, *drawn) for fill in PEERS.values()]
+                mine = [decibels(partial(ours, solver), *drawn) for solver in solvers]
+                found.append([value - max(theirs) for value in mine])
+                cells = [f"{value:.2f} ({value - max(theirs):+.2f})" for value in mine]
+                yield name, kind, *(f"{value:.2f}" for value in theirs), *cells
+
+    header = ["picture", "damage", *PEERS, *(f"`{solver}`" for solver in solvers)]
+    table(f"{title}: PSNR in dB, and the gain over the best peer", header, rows())
+    groups = {**gains, "the first three": [gain for kind in THIN for gain in gains[kind]]}
+    table(
+        f"{title}: gain over the best peer in dB",
+        ["damage", *(f"`{solver}`, {what}" for solver in solvers for what in ("mean", "least"))],
+        (
+            (kind, *(f"{f(column):+.2f}" for column in np.transpose(found) for f in (np.mean, min)))
+            for kind, found in groups.items()
+        ),
+    )
+
+
+def quality(seed):
+    against_peers("The samples", samples(), seed)
+
+
+def others(seed):
+    against_peers("Other pictures", other_pictures(), seed)
+
+
+def methods(seed):
+    """What the Inpaint page teaches: low rank wins only on a picture that was cut to one."""
+    solvers = ("patches", "nonlocal", "gradient", "lowrank")
+
+    def row(name, rank):
+        drawn = InpaintingProblem(name, grey=True, rank=rank).draw(seed)
+        fills = [biharmonic, *(partial(ours, solver) for solver in solvers)]
+        return name, rank or "full", *(f"{decibels(fill, *drawn):.2f}" for fill in fills)
+
+    table(
+        "Every method, grey, 70% missing: PSNR in dB",
+        ["picture", "rank", "biharmonic", *(f"`{solver}`" for solver in solvers)],
+        (row(*case) for case in [("camera", 0), ("astronaut", 0), ("camera", 40)]),
+    )
+
+
+def speed(seed):
+    def row(name, grey):
+        image, missing, _ = InpaintingProblem(name, grey=grey).draw(seed)
+        fills = [biharmonic, partial(ours, "auto"), partial(ours, "nonlocal")]
+        rounds = [[cpu_seconds(fill, image, missing) for fill in fills] for _ in range(3)]
+        peer, *mine = map(statistics.median, zip(*rounds, strict=True))
+        first = cpu_seconds(tl1.inpaint, image, missing, on_step=lambda step: step.x is not None)
+        ratios = (f"{seconds:.2f} ({seconds / peer:.2f}×)" for seconds in mine)
+        return f"{name}, {'grey' if grey else 'colour'}", f"{peer:.2f}", *ratios, f"{first:.2f}"
+
+    table(
+        "512×512, 70% missing: processor seconds, median of 3",
+        ["picture", "biharmonic", "`auto`", "`nonlocal`", "first picture of `auto`"],
+        (row(*case) for case in [("camera", True), ("brick", True), ("astronaut", False)]),
+    )
+
+
+def cpu_seconds(call, *arguments, **keywords):
+    start = time.process_time()
+    call(*arguments, **keywords)
+    return time.process_time() - start
+
+
+def large(seed):
+    """The whole command in a process of its own: start, read, repair and write."""
+    size = (4000, 3000)
+    random = np.random.default_rng(seed)
+    # Enlarged pictures are smooth, so grain is added to give the JPEG a phone's detail.
+    enlarged = np.asarray(Image.fromarray(data.coffee()).resize(size, Image.Resampling.BICUBIC))
+    grain = random.integers(-4, 5, (*enlarged.shape[:2], 1), np.int16)
+    photo = Image.fromarray(np.clip(enlarged + grain, 0, 255).astype(np.uint8))
+
+    def row(folder, count):
+        mask = Image.new("1", size)
+        for _ in range(count):
+            ends = (random.uniform(0, size[1]) for _ in range(2))
+            ImageDraw.Draw(mask).line(list(zip((500, 3500), ends, strict=True)), 1, 10)
+        mask.save(folder / "mask.png")
+        command = [sys.executable, "-m", "tl1.cli", "inpaint", folder / "photo.jpg"]
+        command += ["--mask", folder / "mask.png", "-o", folder / "repaired.png"]
+        start, peak = time.perf_counter(), 0
+        with psutil.Popen(command, stdout=subprocess.DEVNULL) as process:
+            while process.status() != psutil.STATUS_ZOMBIE:
+                peak = max(peak, process.memory_info().rss)
+                time.sleep(0.005)
+            used = process.cpu_times()
+        assert process.returncode == 0
+        seconds = f"{time.perf_counter() - start:.1f}", f"{used.user + used.system:.1f}"
+        return count, f"{np.count_nonzero(mask):,}", *seconds, f"{peak / 2**20:.0f}"
+
+    with tempfile.TemporaryDirectory() as folder:
+        photo.save(Path(folder) / "photo.jpg", quality=92)
+        table(
+            "`tl1 inpaint` on a 4000×3000 JPEG with scratches 10 pixels wide and 3000 long",
+            ["scratches", "damaged pixels", "seconds", "processor seconds", "peak MB"],
+            (row(Path(folder), count) for count in (1, 4, 16)),
+        )
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (quality, others, methods, speed, large)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
+    parser.add_argument("--seed", type=int, default=0, help="of the damage")
+    args = parser.parse_args()
+    cv2.setNumThreads(1)
+    with threadpool_limits(1):
+        for name in args.parts:
+            parts[name](args.seed)
