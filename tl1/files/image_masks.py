@@ -23,7 +23,9 @@ def read_mask(source: Source, shape: tuple[int, int]) -> Array:
     # Half of the brightest, so that masks of 0 and 1 and blurred JPEG edges both work.
     missing = brightness > brightness.max() / 2
     if mask.alpha is not None:
-        missing = mask.alpha > mask.alpha.max() / 2
+        opaque = mask.alpha > mask.alpha.max() / 2
+        on_black = (missing & opaque).any() and opaque.mean() > 0.5
+        missing = missing & opaque if on_black else opaque
     return _usable(missing, "The mask", "Paint the damage white on black.")
 
 
@@ -53,6 +55,7 @@ def painted_mask(strokes: Strokes, shape: tuple[int, int]) -> Array:
         # Pillow counts from the centre of the first pixel.
         centres = [(round(x - 0.5), round(y - 0.5)) for x, y in path]
         pen.line(centres, 1, max(round(width), 1))
+        pen.point(centres, 1)
         for centre in centres:
             pen.circle(centre, max(round(width / 2 - 0.5), 0), 1)
     return np.asarray(canvas) > 0

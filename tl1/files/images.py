@@ -8,6 +8,7 @@ from typing import IO, Any
 
 import numpy as np
 from PIL import Image, ImageOps, UnidentifiedImageError
+from PIL.TiffImagePlugin import BITSPERSAMPLE, COMPRESSION, TiffImageFile
 
 from tl1.arrays import Array
 from tl1.errors import InputError
@@ -21,6 +22,7 @@ Source = str | os.PathLike[str] | IO[bytes]
 # Pillow knows many more, some of which start other programs.
 _FORMATS = ("JPEG", "PNG", "WEBP", "AVIF", "TIFF", "BMP", "GIF")
 _TIFF_STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_PLAIN_OR_DEFLATE = (1, 8, 32946)  # the TIFF compressions that tifffile decodes by itself
 _OTHER_STARTS = (b"\xff\xd8\xff", b"\x89PNG", b"GIF8")
 _HEIC_BRANDS = (b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1")
 
@@ -88,6 +90,8 @@ def _decoded(data: bytes, role: str) -> Photo:
             "Use JPEG, PNG, WebP, AVIF, HEIC, TIFF, BMP or GIF."
         ) from None
     _check_size(*picture.size, role)
+    if _is_deep_colour_tiff(picture):
+        return _scientific_tiff(data, role)
     picture.load()
     ImageOps.exif_transpose(picture, in_place=True)
     return _from_pillow(picture)
@@ -132,14 +136,24 @@ def _from_pillow(picture: Image.Image) -> Photo:
     return Photo(pixels, None if alpha is None or alpha.min() == 255 else alpha, profile)
 
 
+def _is_deep_colour_tiff(picture: Image.Image) -> bool:
+    return (
+        isinstance(picture, TiffImageFile)
+        and picture.mode.startswith("RGB")
+        and picture.tag_v2.get(BITSPERSAMPLE, (8,))[0] == 16
+        and picture.tag_v2.get(COMPRESSION, 1) in _PLAIN_OR_DEFLATE
+    )
+
+
 def _scientific_tiff(data: bytes, role: str) -> Photo:
-    """The kinds that Pillow does not open: floating-point colour, half and double precision."""
+    """What Pillow cuts to 8 bits or does not open: deep colour, half and double precision."""
     import tifffile
 
     with tifffile.TiffFile(io.BytesIO(data)) as file:
         page = file.pages.first
         _check_size(page.imagewidth, page.imagelength, role)
-        if page.samplesperpixel > 4 or page.imagedepth > 1 or page.compression not in (1, 8, 32946):
+        flat = page.samplesperpixel <= 4 and page.imagedepth == 1
+        if not flat or page.compression not in _PLAIN_OR_DEFLATE:
             raise InputError(
                 f"The {role} file is a kind of TIFF that is not supported. "
                 "Save it as grey or RGB, with no compression or with Deflate."

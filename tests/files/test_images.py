@@ -1,0 +1,226 @@
+import io
+import struct
+import sys
+import zlib
+
+import numpy as np
+import pytest
+import tifffile
+from PIL import ExifTags, Image, ImageCms
+from skimage import data
+
+from tl1 import InputError, read_image
+from tl1.files.image_masks import painted_mask, read_mask, transparent_pixels
+from tl1.files.images import MAX_BYTES, read_photo
+from tl1.files.photo import Photo
+from tl1.files.samples import SAMPLES, sample_image
+
+RGB = data.chelsea()[100:148, 150:214]
+GREY = RGB[..., 1]
+DEEP = np.random.default_rng(0).integers(0, 2**16, RGB.shape, np.uint16)
+PICTURE = Image.fromarray(RGB)
+HOLE = np.zeros(GREY.shape, bool)
+HOLE[10:20, 30:50] = True
+ALPHA = np.where(HOLE, 0, 255).astype(np.uint8)
+
+
+def saved(picture, format="PNG", **options):
+    file = io.BytesIO()
+    picture = Image.fromarray(picture) if isinstance(picture, np.ndarray) else picture
+    picture.save(file, format, **options)
+    return file
+
+
+def tiff(samples, **options):
+    file = io.BytesIO()
+    tifffile.imwrite(file, samples, photometric="rgb" if samples.ndim == 3 else None, **options)
+    return file
+
+
+def turned(orientation):
+    exif = Image.Exif()
+    exif[ExifTags.Base.Orientation] = orientation
+    return exif
+
+
+def swapped_profile():
+    """sRGB with its red and blue primaries exchanged."""
+    profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+    return profile.replace(b"rXYZ", b"?XYZ").replace(b"bXYZ", b"rXYZ").replace(b"?XYZ", b"bXYZ")
+
+
+SECOND = {"save_all": True, "append_images": [PICTURE.rotate(180)]}
+PALETTE = PICTURE.quantize()
+FILES = {
+    "jpeg": (lambda: saved(RGB, "JPEG", quality=95), RGB / 255, 0.01),
+    "progressive": (lambda: saved(RGB, "JPEG", quality=95, progressive=True), RGB / 255, 0.01),
+    "cmyk": (lambda: saved(PICTURE.convert("CMYK"), "JPEG", quality=95), RGB / 255, 0.01),
+    "mpo": (lambda: saved(RGB, "MPO", quality=95, **SECOND), RGB / 255, 0.01),
+    "palette": (lambda: saved(PALETTE), np.asarray(PALETTE.convert("RGB")) / 255, 0),
+    "1-bit": (lambda: saved(HOLE), 1.0 * HOLE, 0),
+    "16-bit png": (lambda: saved(DEEP[..., 0]), DEEP[..., 0] / 65535, 0),
+    "alpha": (lambda: saved(np.dstack([RGB, ALPHA])), np.where(HOLE[..., None], 1, RGB / 255), 0),
+    "grey alpha": (lambda: saved(np.dstack([GREY, ALPHA])), np.where(HOLE, 1, GREY / 255), 0),
+    "webp": (lambda: saved(RGB, "WEBP", lossless=True), RGB / 255, 0),
+    "avif": (lambda: saved(RGB, "AVIF", quality=95), RGB / 255, 0.01),
+    "bmp": (lambda: saved(RGB, "BMP"), RGB / 255, 0),
+    "gif": (lambda: saved(RGB, "GIF", **SECOND), RGB / 255, 0.02),
+    "16-bit tiff": (lambda: tiff(DEEP[..., 0], byteorder=">"), DEEP[..., 0] / 65535, 0),
+    "16-bit colour tiff": (lambda: tiff(DEEP, compression="zlib"), DEEP / 65535, 0),
+    "float tiff": (lambda: tiff(GREY / np.float32(255)), GREY / 255, 1e-7),
+    "float tiff to 255": (lambda: tiff(GREY.astype("f")), GREY / 255, 1e-7),
+    "double colour tiff": (lambda: tiff(RGB / 255), RGB / 255, 1e-7),
+}
+
+
+@pytest.mark.parametrize("kind", FILES)
+def test_files_as_people_bring_them(kind, tmp_path):
+    make, expected, tolerance = FILES[kind]
+    (path := tmp_path / "WRONG.JPG").write_bytes(make().getvalue())
+    image = read_image(path)
+    assert image.shape == expected.shape
+    assert np.abs(image - expected).mean() <= tolerance
+
+
+@pytest.mark.parametrize("format", ["JPEG", "PNG", "WEBP", "AVIF", "TIFF"])
+@pytest.mark.parametrize(("orientation", "quarters"), [(3, 2), (6, -1), (8, 1)])
+def test_a_turned_picture_comes_upright(format, orientation, quarters):
+    quality = {} if format == "TIFF" else {"quality": 95}
+    image = read_image(saved(RGB, format, exif=turned(orientation), **quality))
+    assert np.abs(image - np.rot90(RGB, quarters) / 255).mean() < 0.015
+
+
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_a_float_tiff_turns_as_an_ordinary_one(orientation):
+    tags = [(274, "H", 1, orientation)]
+    expected = read_image(saved(RGB, exif=turned(orientation)))
+    np.testing.assert_allclose(read_image(tiff(RGB / 255, extratags=tags)), expected, atol=1e-6)
+
+
+def test_heic_needs_the_extra(monkeypatch):
+    file = io.BytesIO()
+    pytest.importorskip("pillow_heif").from_pillow(PICTURE).save(file, quality=95)
+    assert np.abs(read_image(file) - RGB / 255).mean() < 0.015
+    monkeypatch.setitem(sys.modules, "pillow_heif", None)
+    with pytest.raises(InputError, match=r"HEIC.*tl1\[heic\]"):
+        read_image(file)
+
+
+def test_a_profile_is_applied_to_read_and_kept_to_save():
+    file = saved(RGB[..., ::-1].copy(), icc_profile=swapped_profile())
+    np.testing.assert_allclose(read_image(file), RGB / 255, atol=2 / 255)
+    written = Image.open(io.BytesIO(read_photo(file).encoded()))
+    assert written.info["icc_profile"] == Image.open(file).info["icc_profile"]
+    np.testing.assert_array_equal(written, RGB[..., ::-1])
+
+
+def test_a_broken_profile_is_ignored():
+    np.testing.assert_array_equal(read_image(saved(RGB, icc_profile=b"nonsense")), RGB / 255)
+
+
+@pytest.mark.parametrize("format", ["PNG", "JPEG", "TIFF"])
+def test_what_is_saved_has_no_location(format):
+    exif = turned(6)
+    exif[ExifTags.IFD.GPSInfo] = {ExifTags.GPS.GPSMapDatum: "Somewhere"}
+    file = saved(RGB, "JPEG", exif=exif, xmp=b"Somewhere", comment="Somewhere")
+    assert file.getvalue().count(b"Somewhere") == 3
+    written = read_photo(file).encoded(format)
+    assert b"Somewhere" not in written
+    assert ExifTags.IFD.GPSInfo not in Image.open(io.BytesIO(written)).getexif()
+    assert Image.open(io.BytesIO(written)).size == (48, 64)
+
+
+def test_deep_grey_is_saved_with_all_its_bits():
+    written = Photo(DEEP[..., 0]).encoded()
+    np.testing.assert_array_equal(Image.open(io.BytesIO(written)), DEEP[..., 0])
+
+
+def png_claiming(width, height):
+    """A header for this size over the data of a tiny picture, which decoding would find short."""
+    real = saved(GREY).getvalue()
+    header = b"IHDR" + struct.pack(">II", width, height) + real[24:29]
+    return real[:12] + header + struct.pack(">I", zlib.crc32(header)) + real[33:]
+
+
+@pytest.mark.parametrize(
+    ("contents", "cause"),
+    [
+        (lambda: b"", "empty"),
+        (lambda: b"x,y\n1,2\n", "not an image"),
+        (lambda: png_claiming(8000, 6400), "50 megapixels"),
+        (lambda: png_claiming(60000, 60000), "50 megapixels"),
+        (lambda: saved(RGB).getvalue().ljust(MAX_BYTES + 1), "50 MB"),
+    ],
+)
+def test_a_refusal_names_its_cause(contents, cause):
+    with pytest.raises(InputError, match=cause):
+        read_image(io.BytesIO(contents()))
+
+
+@pytest.mark.parametrize("format", ["JPEG", "PNG", "WEBP", "AVIF", "TIFF", "BMP", "GIF"])
+@pytest.mark.parametrize("share", [0.03, 0.7])
+def test_a_truncated_file_is_called_so(format, share):
+    whole = saved(RGB, format).getvalue()
+    with pytest.raises(InputError, match="truncated"):
+        read_image(io.BytesIO(whole[: int(share * len(whole))]))
+
+
+def test_a_source_that_is_no_file(tmp_path):
+    with pytest.raises(InputError, match="cannot be read"):
+        read_image(tmp_path / "absent.png")
+    with pytest.raises(InputError, match="binary file"):
+        read_image(io.StringIO("text"))
+
+
+WHITE = HOLE * np.uint8(255)
+CLEAR_CORNER = np.pad(np.zeros((4, 4), np.uint8), ((0, 44), (0, 60)), constant_values=255)
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        saved(HOLE),
+        saved(HOLE.astype(np.uint8)),
+        saved(WHITE, "JPEG"),
+        saved(np.dstack([WHITE, 0 * WHITE, 0 * WHITE])),
+        saved(np.dstack([0 * RGB, WHITE])),
+        saved(np.dstack([WHITE, CLEAR_CORNER])),
+    ],
+    ids=["1-bit", "ones", "jpeg", "red", "black on a clear layer", "white on black with alpha"],
+)
+def test_masks_as_people_draw_them(file):
+    np.testing.assert_array_equal(read_mask(file, HOLE.shape), HOLE)
+
+
+@pytest.mark.parametrize(
+    ("mask", "cause"),
+    [
+        (HOLE.T, "48×64 pixels and the image is 64×48"),
+        (HOLE & False, "empty"),
+        (HOLE | True, "full"),
+    ],
+)
+def test_an_unusable_mask_names_its_cause(mask, cause):
+    with pytest.raises(InputError, match=cause):
+        read_mask(saved(mask), HOLE.shape)
+
+
+def test_transparent_and_nan_pixels_are_a_mask():
+    for file in (saved(np.dstack([RGB, ALPHA])), tiff(np.where(HOLE, np.nan, GREY / 255))):
+        np.testing.assert_array_equal(transparent_pixels(read_photo(file)), HOLE)
+    with pytest.raises(InputError, match="no transparent"):
+        transparent_pixels(read_photo(saved(RGB)))
+
+
+def test_a_stroke_covers_what_lies_within_its_radius():
+    rows, columns = np.indices((60, 80)) + 0.5
+    along = np.clip(((columns - 15) * 50 + (rows - 10) * 30) / (50**2 + 30**2), 0, 1)
+    distance = np.hypot(columns - 15 - 50 * along, rows - 10 - 30 * along)
+    painted = painted_mask(((12.0, ((15.0, 10.0), (65.0, 40.0))),), (60, 80))
+    assert painted[distance < 4.5].all() and not painted[distance > 7.5].any()
+    assert painted_mask(((0.4, ((3.5, 2.5),)),), (5, 5))[2, 3]
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_the_samples_are_scikit_images(name):
+    np.testing.assert_array_equal(sample_image(name), getattr(data, name)() / 255)
