@@ -1,5 +1,7 @@
 """Inpainting: an experiment with a known answer, or the repair of a visitor's photograph."""
 
+from functools import partial
+
 import streamlit as st
 
 from tl1.experiments.runs import Method, Run
@@ -18,7 +20,9 @@ page = open_page("inpaint")
 with st.container(horizontal=True, vertical_alignment="center"):
     uses = {"experiment": "Experiment", "repair": "Repair my photo"}
     repairing = page.choose("use", "Use", uses, buttons=True) == "repair"
-    hint = st.empty()
+    hint = st.container(width="stretch")
+    if not repairing:
+        experiment.thesis_button(page)
 messages = st.container()
 
 picture_tab, method_tab = st.sidebar.tabs(["Picture", "Method"])
@@ -31,7 +35,6 @@ with picture_tab:
     else:
         problem, seed = experiment.damage_controls(page, uploaded=own is not None)
         noise = problem.noise
-        experiment.thesis_button(page)
 with method_tab:
     method = method_controls(page, SOLVERS, Method())
     if noise:
@@ -39,15 +42,15 @@ with method_tab:
 
 with refusals():
     if repairing:
-        python = repair_python(subject, method)
+        python = partial(repair_python, subject, source, method)
         hint.caption(
             "Only what you mark is changed, unless you set a noise level."
             if own
-            else "Upload your photograph in the sidebar, or practise on this one."
+            else "Upload your photograph in the sidebar, or paint over the second scratch."
         )
         show_repair(page, subject, source, marking, method)
     else:
-        python = experiment.experiment_python(Run(problem, method, seed), own)
+        python = partial(experiment.experiment_python, Run(problem, method, seed), own)
         trial = experiment.Trial.of(problem, seed, own)
         height, width = trial.missing.shape
         hint.caption(

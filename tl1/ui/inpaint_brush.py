@@ -62,7 +62,9 @@ def checked_strokes(sent: Any, side: int) -> Strokes:
 
     try:
         strokes = tuple(
-            (abs(held(width)), tuple((held(x), held(y)) for x, y in path)) for width, path in sent
+            (abs(held(width)), tuple((held(x), held(y)) for x, y in path))
+            for width, path in sent
+            if path
         )
     except (TypeError, ValueError):
         raise InputError("The strokes did not arrive whole. Press Undo and paint again.") from None

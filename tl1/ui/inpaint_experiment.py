@@ -11,7 +11,7 @@ import streamlit as st
 from tl1.arrays import Array
 from tl1.driver import Result, Step
 from tl1.experiments.runs import Method, Run
-from tl1.files.photo import Photo, to_grey
+from tl1.files.photo import Photo, to_depth
 from tl1.imaging.inpainting import SOLVERS, decay, inpaint
 from tl1.imaging.quality import psnr, ssim
 from tl1.lowrank.ranks import largest_rank
@@ -56,17 +56,21 @@ class Trial:
         key = (problem, seed, own and own.identity)
         trial = st.session_state.get("inpaint:trial")
         if trial is None or trial.key != key:
-            if own is None:
-                drawn = problem.draw(seed)
-            else:
-                picture = own.shrunk(problem.size).floats()
-                drawn = problem.applied_to(to_grey(picture) if problem.grey else picture, seed)
-            trial = st.session_state["inpaint:trial"] = cls(key, own is None, *drawn)
+            image, missing, original = (
+                problem.applied_to(own.shrunk(problem.size).floats(), seed)
+                if own
+                else problem.draw(seed)
+            )
+            # Single precision, because every visitor holds one.
+            trial = cls(key, own is None, image.astype("f"), missing, original.astype("f"))
+            st.session_state["inpaint:trial"] = trial
         return trial
 
 
 @dataclass(frozen=True)
 class Scored:
+    """A result, scored at full precision and then kept at 8 bits."""
+
     result: Result
     psnr: float
     ssim: float
@@ -74,7 +78,8 @@ class Scored:
     @classmethod
     def of(cls, trial: Trial, method: Method, on_step: Any) -> "Scored":
         result = inpaint(trial.image, trial.missing, on_step=on_step, **method.keywords())
-        return cls(result, psnr(result.x, trial.original), ssim(result.x, trial.original))
+        kept = replace(result, x=to_depth(result.x, np.uint8))
+        return cls(kept, psnr(result.x, trial.original), ssim(result.x, trial.original))
 
     def __str__(self) -> str:
         decibels = "exact" if np.isinf(self.psnr) else f"{self.psnr:.2f} dB"
@@ -133,9 +138,10 @@ def show_experiment(page: Settings, trial: Trial, method: Method) -> None:
 
 
 def _four_pictures(trial: Trial, x: Array, zoom: Zoom) -> None:
-    error = np.atleast_3d(np.abs(x - trial.original)).mean(axis=2)
+    x, original = to_depth(x, np.uint8), to_depth(trial.original, np.uint8)
+    error = np.atleast_3d(np.abs(x.astype("f") - original)).mean(axis=2) / 255
     panels = {
-        "Original": trial.original,
+        "Original": original,
         f"Damaged: {trial.missing.mean():.0%} lost": trial.image,
         "Reconstruction": x,
         f"Error × {_ERROR_GAIN}": _ERROR_GAIN * error,
@@ -245,6 +251,5 @@ def experiment_python(run: Run, own: OwnPhoto | None) -> str:
     program = run.python()
     if own is None:
         return program
-    picture = f"tl1.read_image({own.name!r})"
-    drawn = f"problem.applied_to({picture}, seed={run.seed})  # at full size, in its own colours"
-    return program.replace(f"problem.draw(seed={run.seed})", drawn)
+    read = f"problem.applied_to(tl1.read_image({own.name!r}), seed={run.seed})"
+    return program.replace(f"problem.draw(seed={run.seed})", read)

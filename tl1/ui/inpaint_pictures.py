@@ -76,7 +76,7 @@ def magnitude_figure(curves: dict[str, Array]) -> go.Figure:
 
 
 def _decay_figure(curves: dict[str, tuple[Array, Array]], x: str, y: str, lowest: int) -> go.Figure:
-    colours = [NEUTRAL, PALETTE[2], PALETTE[1]][: len(curves) - 1] + [PALETTE[1]]
+    colours = NEUTRAL, PALETTE[1], PALETTE[2]
     traces = [
         line(*points, name, {"color": colour, "dash": dash, "width": 3})
         for (name, points), colour, dash in zip(curves.items(), colours, DASHES, strict=False)

@@ -12,20 +12,23 @@ from tl1.arrays import Array
 from tl1.driver import Result
 from tl1.experiments.runs import Method
 from tl1.files.image_masks import painted_mask, read_mask, transparent_pixels
-from tl1.files.photo import Photo
+from tl1.files.photo import Photo, to_depth
 from tl1.imaging.inpainting.repair import repair
 from tl1.ui.inpaint_brush import paint
 from tl1.ui.inpaint_pictures import show_picture
-from tl1.ui.inpaint_uploads import OwnPhoto, kept_file
+from tl1.ui.inpaint_uploads import PRACTICE, OwnPhoto, kept_file
 from tl1.ui.jobs import follow
 from tl1.ui.settings import Settings
-from tl1.ui.text import how_it_ended
+from tl1.ui.text import how_it_ended, refusals
 from tl1.ui.work_queue import Job
 
 _SOURCES = {"brush": "Paint over it", "file": "Upload a mask", "alpha": "Transparent pixels"}
 _VIEWS = {"after": "After", "before": "Before", "close": "Close-up"}
 _PREVIEW = 900
-_CLOSE_UP = 120  # pixels to each side
+_CLOSE_UP = 240
+_HEAVY = 3_000_000  # numbers in a photograph whose repair takes a turn before it takes memory
+_SPELT_POINTS = 200  # strokes with more are left to a mask file in the Python
+_MASK_COLOUR = np.array([255, 43, 214])  # the brush's
 
 
 @dataclass(frozen=True)
@@ -34,15 +37,35 @@ class Marking:
 
     key: Hashable
     make: Callable[[], Array]
+    spot: tuple[float, float] | None = None  # x and y of the close-up
 
 
 @dataclass(frozen=True)
 class Repaired:
-    photo: Photo
-    missing: Array
-    result: Result
-    preview: Array
-    spot: tuple[int, int]  # a pixel of the damage
+    """A repair as the pixels that changed, so that a visitor holds one photograph and not two."""
+
+    before: Photo
+    packed_mask: Array
+    alpha: Array | None
+    result: Result  # x has the new values of the masked pixels, or all pixels after denoising
+    denoised: bool
+
+    def missing(self) -> Array:
+        return np.unpackbits(self.packed_mask, 1, self.before.shape[1]).view(bool)
+
+    def photo(self) -> Photo:
+        pixels = self.result.x
+        if not self.denoised:
+            pixels = self.before.pixels.copy()
+            pixels[self.missing()] = self.result.x
+        return replace(self.before, pixels=pixels, alpha=self.alpha)
+
+
+@dataclass(frozen=True)
+class Previews:
+    after: Array
+    marked: Array
+    close: tuple[Array, Array]  # before and after
 
 
 def marking_controls(page: Settings, own: OwnPhoto) -> tuple[str, Marking | None]:
@@ -62,43 +85,71 @@ def show_repair(
     page: Settings, own: OwnPhoto, source: str, marking: Marking | None, method: Method
 ) -> None:
     left, right = (column.container(gap="xsmall") for column in st.columns(2))
-    with left:
-        if source == "brush":
-            st.markdown("**Paint over the damage**")
+    left.markdown("**Paint over the damage**" if source == "brush" else "**Your photograph**")
+    right.markdown("**Repair**")
+    if source == "brush":
+        with left:
             paint(own)
-            if own.strokes:
-                marking = Marking(own.strokes, partial(painted_mask, own.strokes, own.photo.shape))
-        else:
-            st.markdown("**Your photograph**")
-            show_picture(own.shrunk(_PREVIEW).floats(), "Your photograph", fitted=True)
-    with right:
-        st.markdown("**Repair**")
+        if own.strokes:
+            make, last = partial(painted_mask, own.strokes, own.photo.shape), own.strokes[-1][1]
+            marking = Marking(own.strokes, make, last[len(last) // 2])
+    outcome = None
+    with right, refusals():
         if marking is None:
             wanted = "Paint over what should go." if source == "brush" else "Upload the mask."
             st.info(f"{wanted} The repair appears here.", icon=":material/brush:")
-            return
-        repaired = follow(
+        elif outcome := follow(
             page,
             (own.identity, marking.key, method),
-            partial(_work, own, marking, method),
+            partial(_work, own.photo, marking, method),
             partial(_show_live, own),
             name="repair",
-        )
-        if repaired is not None:
-            _show_result(page, own, repaired)
+            heavy=own.photo.pixels.size > _HEAVY,
+        ):
+            _show_result(page, own, *outcome)
+    if source != "brush":
+        with left:
+            image = outcome[1].marked if outcome else _as_seen(own.shrunk(_PREVIEW))
+            show_picture(image, "Your photograph, and what is filled in", fitted=True)
 
 
-def _work(own: OwnPhoto, marking: Marking, method: Method, job: Job[Repaired]) -> Repaired:
+def _work(
+    before: Photo, marking: Marking, method: Method, job: Job[tuple[Repaired, Previews]]
+) -> tuple[Repaired, Previews]:
     missing = marking.make()
-    photo, result = repair(own.photo, missing, job.on_step, **method.keywords())
-    if isinstance(marking.key, tuple):
-        path = marking.key[-1][1]
-        column, row = (round(value) for value in path[len(path) // 2])
-    else:
-        rows = np.flatnonzero(missing.any(axis=1))
-        row = rows[len(rows) // 2]
-        column = missing[row].argmax()
-    return Repaired(photo, missing, result, photo.shrunk(_PREVIEW).floats(), (row, column))
+    after, result = repair(before, missing, job.on_step, **method.keywords())
+    denoised = "noise" in dict(method.options)
+    result = replace(result, x=after.pixels if denoised else after.pixels[missing])
+    window = _close_up(marking.spot or _middle(missing), before.shape)
+    preview = _as_seen(after.shrunk(_PREVIEW))
+    cover = np.minimum(Photo(missing * np.uint8(255)).shrunk(_PREVIEW).pixels / 100, 1)[..., None]
+    marked = np.atleast_3d(preview) * (1 - cover) + _MASK_COLOUR * cover
+    return (
+        Repaired(before, np.packbits(missing, 1), after.alpha, result, denoised),
+        Previews(
+            preview,
+            marked.astype(np.uint8),
+            (_as_seen(before.cropped(window)), _as_seen(after.cropped(window))),
+        ),
+    )
+
+
+def _middle(missing: Array) -> tuple[float, float]:
+    rows = np.flatnonzero(missing.any(axis=1))
+    row = rows[len(rows) // 2]
+    return float(missing[row].argmax()), float(row)
+
+
+def _close_up(spot: tuple[float, float], shape: tuple[int, int]) -> tuple[slice, slice]:
+    top, left = (
+        max(min(round(centre) - _CLOSE_UP // 2, side - _CLOSE_UP), 0)
+        for centre, side in zip(spot[::-1], shape, strict=True)
+    )
+    return slice(top, top + _CLOSE_UP), slice(left, left + _CLOSE_UP)
+
+
+def _as_seen(photo: Photo) -> Array:
+    return to_depth(photo.floats(), np.uint8)
 
 
 def _show_live(own: OwnPhoto, pixels: Array) -> None:
@@ -107,13 +158,13 @@ def _show_live(own: OwnPhoto, pixels: Array) -> None:
     show_picture(so_far.floats(), "The repair so far", fitted=True)
 
 
-def _show_result(page: Settings, own: OwnPhoto, repaired: Repaired) -> None:
+def _show_result(page: Settings, own: OwnPhoto, repaired: Repaired, previews: Previews) -> None:
     picture, name = st.container(), PurePath(own.name).stem
     with st.container(horizontal=True):
         view = page.choose("show", "Show", _VIEWS, buttons=True)
         st.download_button(
             "Download PNG",
-            repaired.photo.encoded,
+            lambda: repaired.photo().encoded(),
             f"{name}-repaired.png",
             "image/png",
             on_click="ignore",
@@ -122,7 +173,7 @@ def _show_result(page: Settings, own: OwnPhoto, repaired: Repaired) -> None:
         )
         st.download_button(
             "Mask",
-            lambda: Photo(repaired.missing * np.uint8(255)).encoded(),
+            lambda: Photo(repaired.missing() * np.uint8(255)).encoded(),
             "mask.png",
             "image/png",
             on_click="ignore",
@@ -130,9 +181,13 @@ def _show_result(page: Settings, own: OwnPhoto, repaired: Repaired) -> None:
         )
     with picture:
         if view == "close":
-            _show_close_up(own.photo, repaired)
+            pair = zip(st.columns(2), ("Before", "After"), previews.close, strict=True)
+            for column, title, image in pair:
+                with column.container(gap="xxsmall"):
+                    show_picture(image, f"{title}, close up", fitted=True)
+                    st.caption(title)
         else:
-            image = repaired.preview if view == "after" else own.shrunk(_PREVIEW).floats()
+            image = previews.after if view == "after" else _as_seen(own.shrunk(_PREVIEW))
             show_picture(image, f"{_VIEWS[view]} the repair", fitted=True)
     height, width = own.photo.shape
     reduced = own.photo.pixels.dtype != np.uint8 and own.photo.pixels.ndim == 3
@@ -143,31 +198,26 @@ def _show_result(page: Settings, own: OwnPhoto, repaired: Repaired) -> None:
     )
 
 
-def _show_close_up(before: Photo, repaired: Repaired) -> None:
-    top, left = (
-        max(min(centre - _CLOSE_UP, side - 2 * _CLOSE_UP), 0)
-        for centre, side in zip(repaired.spot, before.shape, strict=True)
+def repair_python(own: OwnPhoto, source: str, method: Method) -> str:
+    imports = (
+        [f"from tl1.penalties import {type(method.penalty).__name__}"] if method.penalty else []
     )
-    window = np.s_[top : top + 2 * _CLOSE_UP, left : left + 2 * _CLOSE_UP]
-    pair = {"Before": before, "After": repaired.photo}
-    for column, (title, photo) in zip(st.columns(2), pair.items(), strict=True):
-        with column:
-            show_picture(photo.cropped(window).floats(), f"{title}, close up", fitted=True)
-            st.caption(title)
-
-
-def repair_python(own: OwnPhoto, method: Method) -> str:
+    image = f"tl1.read_image({own.name!r})"
+    missing = "tl1.read_image('mask.png') > 0.5  # from the Mask button"
+    if own.identity == PRACTICE:
+        imports.insert(0, "from tl1.files.samples import scratched_sample")
+        image = "scratched_sample().floats()"
+    if source == "brush" and sum(len(path) for _, path in own.strokes) <= _SPELT_POINTS:
+        imports.insert(0, "from tl1.files.image_masks import painted_mask")
+        missing = f"painted_mask({own.strokes!r}, image.shape[:2])"
     keywords = ", ".join(f"{key}={value!r}" for key, value in method.keywords().items())
     return "\n".join(
         [
             "import tl1",
-            *(
-                [f"from tl1.penalties import {type(method.penalty).__name__}"]
-                * bool(method.penalty)
-            ),
+            *imports,
             "",
-            f"image = tl1.read_image({own.name!r})",
-            "missing = tl1.read_image('mask.png') > 0.5  # from the Mask button",
+            f"image = {image}",
+            f"missing = {missing}",
             f"result = tl1.inpaint(image, missing, {keywords})",
             "print(result.reason)",
         ]

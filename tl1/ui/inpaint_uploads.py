@@ -9,11 +9,12 @@ import streamlit as st
 
 from tl1.files.image_masks import Strokes
 from tl1.files.images import read_photo
-from tl1.files.locations import APP_ROOT
 from tl1.files.photo import Photo
+from tl1.files.samples import SCRATCHES, scratched_sample
 from tl1.ui.text import plain, refusals
 
 _BACKDROP = 2000  # pixels on the longer side
+PRACTICE = "practice"
 
 
 @dataclass(eq=False)
@@ -26,7 +27,8 @@ class OwnPhoto:
 
     def shrunk(self, size: int) -> Photo:
         if size not in self._shrunk:
-            self._shrunk[size] = self.photo.shrunk(size)
+            # The newest two are enough: the repair's preview and the experiment's picture.
+            self._shrunk = dict([*self._shrunk.items()][-1:]) | {size: self.photo.shrunk(size)}
         return self._shrunk[size]
 
     @cached_property
@@ -69,9 +71,9 @@ def own_photo(messages: Any) -> OwnPhoto | None:
 
 
 def practice_photo() -> OwnPhoto:
-    """A sample with one stroke on it, so that the page opens on a repair."""
+    """A scratched sample with one scratch painted over, so that the page opens on a repair."""
     if "inpaint:practice" not in st.session_state:
-        photo = read_photo(APP_ROOT / "assets/coffee.png")
-        stroke = (9.0, ((150.0, 60.0), (230.0, 130.0), (300.0, 170.0), (420.0, 200.0)))
-        st.session_state["inpaint:practice"] = OwnPhoto("sample", "coffee.png", photo, (stroke,))
+        strokes = ((9.0, SCRATCHES[0]),)
+        photo = OwnPhoto(PRACTICE, "coffee.png", scratched_sample(), strokes)
+        st.session_state["inpaint:practice"] = photo
     return st.session_state["inpaint:practice"]
