@@ -1,19 +1,26 @@
-"""Sweeps: how soon they show and end, what a second worker gains, and where L1 stops working.
+"""How soon sweeps show and end, where L1 stops working, and how fast tables are read.
 
-Run from the repository's root: python -m benchmarks.sweeps
+Run from the repository's root: python -m benchmarks.sweeps [speed] [transition] [papers] [reading]
 """
 
+import argparse
+import io
 import time
+from functools import partial
 
+import numpy as np
+import openpyxl
 import psutil
 from joblib.externals.loky import get_reusable_executor
 
+from benchmarks.common import table
 from tests.browser.serving import CHROMIUM, chromium, serving, wait_until_idle
-from tl1.experiments.markdown import markdown_table
+from tl1.experiments.papers import EXPERIMENTS, PAPERS
 from tl1.experiments.results import Results
 from tl1.experiments.sweep_file import from_description
 from tl1.experiments.transition import l1_transition, measured_transition
 from tl1.experiments.workers import fill
+from tl1.files.matrices import read_matrix, table_bytes
 
 CURVES = {  # what the Sweep page opens on
     "version": 1,
@@ -50,36 +57,88 @@ def on_the_page():
 
 def speed():
     one, two = timed(1), timed(2)
+    same = "the same rows" if one[2] == two[2] else "OTHER ROWS"
     rows = [
-        ["One worker", f"{one[0]:.1f}", f"{one[1]:.1f}", ""],
+        ["one worker", f"{one[0]:.1f}", f"{one[1]:.1f}", ""],
         [
-            "Two workers",
+            "two workers",
             f"{two[0]:.1f}",
             f"{two[1]:.1f}",
-            f"{one[1] / two[1]:.2f}× as fast; {'the same' if one[2] == two[2] else 'OTHER'} rows",
+            f"{one[1] / two[1]:.2f}× as fast; {same}",
         ],
     ]
     if CHROMIUM:
         get_reusable_executor().shutdown()
         first, total, memory = on_the_page()
         note = f"{memory:.0f} MB for the server and its workers"
-        rows.append(["The Sweep page", f"{first:.1f}", f"{total:.1f}", note])
-    heading = ["3 methods × 13 sparsities × 50 trials", "First points (s)", "End (s)", ""]
-    return markdown_table(heading, rows)
+        rows.append(["the Sweep page", f"{first:.1f}", f"{total:.1f}", note])
+    title = "3 methods × 13 sparsities × 50 trials at 64×256, from cold workers"
+    table(title, ["run by", "first points (s)", "end (s)", "note"], rows)
 
 
 def transition(n=256):
-    rows = []
-    for m in (26, 64, 128, 192, 230):
+    def row(m):
         theory = float(l1_transition(m / n))
         spikes = sorted({round(m * (theory + step / 25)) for step in range(-4, 5)})
         changes = {"problem": {"m": m, "n": n}, "vary": {"k": spikes}, "trials": 30}
         results = Results(from_description(CURVES | changes | {"methods": CURVES["methods"][:1]}))
         fill([results])
         found = measured_transition(results, 0, m)
-        rows.append([f"{m / n:.2f}", f"{theory:.3f}", f"{found:.3f}", f"{found - theory:+.3f}"])
-    return markdown_table([f"m/n at n = {n}", "Theory k/m", "Measured k/m", "Difference"], rows)
+        return f"{m / n:.2f}", f"{theory:.3f}", f"{found:.3f}", f"{found - theory:+.3f}"
+
+    header = ["m/n", "theory k/m", "measured k/m", "difference"]
+    title = f"Where L1 succeeds half the time, n = {n}, 9 sparsities × 30 trials"
+    table(title, header, map(row, (26, 64, 128, 192, 230)))
+
+
+def papers():
+    def row(paper):
+        chosen = [experiment for experiment in EXPERIMENTS.values() if experiment.paper == paper]
+        seconds, runs, errors = [], 0, 0
+        for experiment in chosen:
+            parts, start = [*map(Results, experiment.sweeps().values())], time.perf_counter()
+            fill(parts)
+            seconds.append(time.perf_counter() - start)
+            runs += sum(len(part.finished()) for part in parts)
+            errors += sum(len(part.errors()) for part in parts)
+        return (
+            PAPERS[paper],
+            len(chosen),
+            runs,
+            errors,
+            f"{sum(seconds):.0f}",
+            f"{max(seconds):.0f}",
+        )
+
+    header = ["paper", "experiments", "runs", "errors", "seconds", "slowest (s)"]
+    table("Every experiment in its quick form, on all cores", header, map(row, PAPERS))
+
+
+def reading():
+    def sheet(file):
+        return list(openpyxl.load_workbook(file, read_only=True).active.values)
+
+    def row(suffix, shape, name, peer):
+        content = table_bytes(np.random.default_rng(0).normal(size=shape), suffix)
+        seconds = []
+        for read in (read_matrix, peer):
+            start = time.process_time()
+            read(io.BytesIO(content))
+            seconds.append(time.process_time() - start)
+        size = "×".join(map(str, shape))
+        return suffix, size, f"{seconds[0]:.2f}", name, f"{seconds[0] / seconds[1]:.1f}"
+
+    cases = [
+        (".csv", (500, 2000), "numpy.loadtxt", partial(np.loadtxt, delimiter=",")),
+        (".xlsx", (100, 1000), "openpyxl alone", sheet),
+    ]
+    header = ["format", "size", "CPU seconds", "peer", "times the peer's"]
+    table("`read_matrix`", header, (row(*case) for case in cases))
 
 
 if __name__ == "__main__":
-    print(speed(), transition(), sep="\n\n")
+    parts = {part.__name__: part for part in (speed, transition, papers, reading)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=list(parts))
+    for name in parser.parse_args().parts:
+        parts[name]()

@@ -7,7 +7,7 @@ import streamlit as st
 from tl1.experiments.papers import EXPERIMENTS, PAPERS
 from tl1.experiments.results import MEASURES
 from tl1.ui.navigation import open_page
-from tl1.ui.papers_view import as_python, comparison_csv, show_experiment
+from tl1.ui.papers_view import as_python, comparison_csv, show_experiment, size_control
 from tl1.ui.share import take_away
 from tl1.ui.sweep_jobs import watch_sweeps
 from tl1.ui.sweep_quantities import is_large
@@ -19,15 +19,12 @@ with st.sidebar:
     paper = page.choose("paper", "Paper", PAPERS, "The four that tl1 implements.")
     offered = {name: e.place for name, e in EXPERIMENTS.items() if e.paper == paper}
     experiment = EXPERIMENTS[page.choose("experiment", "Figure or table", offered)]
-    counts = [sum(s.size for s in experiment.sweeps(full).values()) for full in (False, True)]
-    sizes = {"quick": f"Quick: {counts[0]:,} runs", "full": f"Published: {counts[1]:,} runs"}
-    help = "The quick form has fewer trials, points or panels. The published size can take hours."
-    full = page.choose("size", "Size", sizes, help) == "full"
+    full, trials = size_control(page, experiment)
     measure = page.choose("measure", "Show", {m: MEASURES[m].label for m in experiment.measures})
     st.caption(plain(experiment.remarks))
 
 st.markdown(f"**{plain(experiment.source)}.** {plain(experiment.title)}")
-sweeps = experiment.sweeps(full)
+sweeps = experiment.sweeps(full, trials)
 parts = watch_sweeps(
     page,
     list(sweeps.values()),
@@ -43,4 +40,4 @@ st.download_button(
     icon=":material/download:",
     on_click="ignore",
 )
-take_away(page, as_python(experiment, full))
+take_away(page, as_python(experiment, full, trials))

@@ -11,6 +11,7 @@ from tl1.ui.share import take_away
 from tl1.ui.sweep_controls import PRESETS, loaded_sweep, sweep_controls
 from tl1.ui.sweep_jobs import watch_sweeps
 from tl1.ui.sweep_view import MEASURES_OFFERED, as_python, show_sweep
+from tl1.ui.text import refusals
 
 page = open_page("sweep")
 
@@ -23,15 +24,18 @@ with st.container(horizontal=True, vertical_alignment="center"):
     st.space("stretch")
     for name, preset in PRESETS.items():
         st.button(name, on_click=page.set, args=(preset,), disabled=upload is not None)
-with controls:
-    sweep = sweep_controls(page) if upload is None else loaded_sweep(page, upload)
 
-[results] = watch_sweeps(
-    page, [sweep], lambda parts: show_sweep(page, parts[0], measure), shared=upload is None
-)
+python = None
+with refusals():
+    with controls:
+        sweep = sweep_controls(page) if upload is None else loaded_sweep(page, upload)
+    python = partial(as_python, sweep)
+    [results] = watch_sweeps(
+        page, [sweep], lambda parts: show_sweep(page, parts[0], measure), shared=upload is None
+    )
+    with st.container(horizontal=True):
+        save = partial(st.download_button, icon=":material/download:", on_click="ignore")
+        save("Every run (CSV)", partial(as_csv, results), "sweep.csv", "text/csv")
+        save("Sweep file", sweep_file.dumps(sweep), "sweep.json", "application/json")
 
-with st.container(horizontal=True):
-    save = partial(st.download_button, icon=":material/download:", on_click="ignore")
-    save("Every run (CSV)", partial(as_csv, results), "sweep.csv", "text/csv")
-    save("Sweep file", sweep_file.dumps(sweep), "sweep.json", "application/json")
-take_away(page, partial(as_python, sweep), "The link does not carry your file." if upload else "")
+take_away(page, python, "The link does not carry your file." if upload else "")

@@ -99,4 +99,17 @@ def test_the_summary_sets_published_beside_ours():
     results.outcomes = dict.fromkeys(results.keys(), Outcome("failed"))
     table = summary([(experiment, {"2 RL": results})])
     assert "100%, 100%, 98%, 74%, 19%, 5% | Success rate, DCATL1: 0%, 0%" in table
+    assert "| Worse at 5, agrees at 1 |" in table
     assert claims.REFUTED in table
+
+
+def test_more_trials_stop_at_the_papers_number():
+    experiment = EXPERIMENTS["zhang-xin-table-4.1"]
+    counts = [experiment.sweeps(trials=trials)["2 RL"].trials for trials in (1, 40, 999)]
+    assert counts == [25, 40, 100]
+
+
+def test_the_thesis_is_run_as_printed():
+    sweeps = [sweep for e in EXPERIMENTS.values() for sweep in e.panels.values()]
+    printed = [m for sweep in sweeps for _, m in sweep.methods if m.solver == "tl1it-s1"]
+    assert {dict(method.options).get("sharpen") for method in printed} == {False}

@@ -17,7 +17,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help=f"an experiment, a paper ({', '.join(PAPERS)}) or all; with none, they are listed",
     )
-    parser.add_argument("--full", action="store_true", help="the published size, not the quick one")
+    size = parser.add_mutually_exclusive_group()
+    size.add_argument("--full", action="store_true", help="the published size, not the quick one")
+    size.add_argument(
+        "--trials", type=int, default=1, help="raise the quick form's trials, up to the paper's"
+    )
     parser.add_argument("--summary", action="store_true", help="print one table for all of them")
     parser.add_argument(
         "-o",
@@ -31,14 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     if not args.names:
-        rows = (
-            [
-                name,
-                e.title,
-                *(str(sum(s.size for s in e.sweeps(full).values())) for full in (False, True)),
-            ]
-            for name, e in EXPERIMENTS.items()
-        )
+        rows = ([e.name, e.title, str(e.size()), str(e.size(True))] for e in EXPERIMENTS.values())
         print(markdown_table(["Name", "Experiment", "Quick runs", "Full runs"], rows))
         return 0
     chosen = {experiment.name: experiment for name in args.names for experiment in _named(name)}
@@ -46,7 +43,8 @@ def run(args: argparse.Namespace) -> int:
         args.output.mkdir(parents=True, exist_ok=True)
     runs, status = [], 0
     for name, experiment in chosen.items():
-        panels = {title: Results(sweep) for title, sweep in experiment.sweeps(args.full).items()}
+        sweeps = experiment.sweeps(args.full, args.trials)
+        panels = {title: Results(sweep) for title, sweep in sweeps.items()}
         parts = list(panels.values())
         files = (f"{name}-{part.sweep.fingerprint}.csv" for part in parts)
         paths = [args.output / file for file in files] if args.output else []

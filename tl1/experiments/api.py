@@ -21,15 +21,23 @@ def run_sweep(
 
 
 def reproduce(
-    name: str, *, full: bool = False, workers: int | None = None, scheduler: str | None = None
+    name: str,
+    *,
+    full: bool = False,
+    trials: int = 1,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> list[dict[str, Any]]:
-    """A row for each point of a paper's figure or table, with the published number beside ours."""
+    """A row for each point of a paper's figure or table, with the published number beside ours.
+
+    `trials` raises the quick form's number of trials, up to the paper's.
+    """
     from tl1.experiments.papers import EXPERIMENTS
     from tl1.experiments.papers.report import comparison
     from tl1.experiments.results import Results
     from tl1.experiments.workers import fill
 
     experiment = look_up("name", name, EXPERIMENTS)
-    panels = {title: Results(sweep) for title, sweep in experiment.sweeps(full).items()}
+    panels = {title: Results(sweep) for title, sweep in experiment.sweeps(full, trials).items()}
     fill(list(panels.values()), workers=workers, scheduler=scheduler)
     return list(comparison(experiment, panels))

@@ -1,7 +1,7 @@
 """The outcomes of a sweep so far, and the curves that they make."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -106,3 +106,9 @@ class Results:
         wins = self.values("success", method, point)
         usual = 2 * sum(wins.values()) >= len(wins)
         return self.sweep.run(method, point, next((t for t in wins if wins[t] == usual), 0))
+
+
+def unconverged(parts: Iterable[Results]) -> str:
+    """A sentence, if a solver gave up. Such a run is scored by its answer like any other."""
+    ended = [o.converged for part in parts for _, o in part.finished() if o.outcome != ERROR]
+    return "" if all(ended) else f"{ended.count(False):,} of {len(ended):,} runs did not converge."

@@ -9,12 +9,31 @@ import streamlit as st
 from tl1.experiments.journal import csv_lines
 from tl1.experiments.papers import Experiment, claims
 from tl1.experiments.papers.report import Panels, comparison
+from tl1.experiments.results import unconverged
 from tl1.ui import charts
 from tl1.ui.settings import Settings
 from tl1.ui.sweep_charts import curves
 from tl1.ui.text import plain
 
 _BADGES = {claims.BORNE_OUT: "green", claims.PARTLY: "orange", claims.REFUTED: "red"}
+_SIZES = {
+    "quick": ("Quick", False, 1),
+    "longer": ("Longer", False, 20),
+    "full": ("Published", True, 1),
+}
+
+
+def size_control(page: Settings, experiment: Experiment) -> tuple[bool, int]:
+    """The arguments of `Experiment.sweeps`."""
+    offered = {
+        name: f"{label}: {experiment.size(full, trials):,} runs"
+        for name, (label, full, trials) in _SIZES.items()
+    }
+    help = (
+        "Quick has fewer trials, points or panels than the paper. Longer goes on to 20 trials, "
+        "which decides more claims. The published size can take hours."
+    )
+    return _SIZES[page.choose("size", "Size", offered, help)][1:]
 
 
 def show_experiment(page: Settings, experiment: Experiment, panels: Panels, measure: str) -> None:
@@ -33,7 +52,7 @@ def show_experiment(page: Settings, experiment: Experiment, panels: Panels, meas
         marks = "Filled marks are this run, and open marks are the published numbers."
     else:
         marks = "The paper's text gives no numbers for this view, so only this run is drawn."
-    st.caption(f"{marks} The paper's claims, against this run:")
+    st.caption(f"{marks} {unconverged(panels.values())} The paper's claims, against this run:")
     for claim in experiment.claims:
         word, evidence = claim.judge(panels)
         st.markdown(
@@ -53,9 +72,9 @@ def comparison_csv(experiment: Experiment, panels: Panels) -> bytes:
     return csv_lines([rows[0].keys(), *(row.values() for row in rows)]).encode("utf-8-sig")
 
 
-def as_python(experiment: Experiment, full: bool) -> str:
+def as_python(experiment: Experiment, full: bool, trials: int) -> str:
     return (
         "from tl1.experiments import reproduce\n\n"
-        f"for row in reproduce({experiment.name!r}, full={full}):\n"
+        f"for row in reproduce({experiment.name!r}, full={full}, trials={trials}):\n"
         "    print(row)"
     )

@@ -5,7 +5,7 @@ from pprint import pformat
 import plotly.graph_objects as go
 import streamlit as st
 
-from tl1.experiments.results import Results
+from tl1.experiments.results import Results, unconverged
 from tl1.experiments.sweep import Sweep
 from tl1.experiments.sweep_file import description
 from tl1.ui import charts
@@ -32,7 +32,10 @@ def show_sweep(page: Settings, results: Results, measure: str) -> None:
                 _clickable(page, results, f"Phase diagram {method + 1}", chart)
         hint = "Click a cell"
     page_name = sweep.problem.call.title()
-    st.caption(f"{_held_fixed(sweep)}. {hint} to open one of its trials on the {page_name} page.")
+    st.caption(
+        f"{_held_fixed(sweep)}. {hint} to open one of its trials on the {page_name} page. "
+        + unconverged([results])
+    )
 
 
 def _held_fixed(sweep: Sweep) -> str:

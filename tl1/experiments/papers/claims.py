@@ -12,9 +12,9 @@ from tl1.experiments.markdown import shown
 from tl1.experiments.results import MEASURES, Results
 
 BORNE_OUT, PARTLY, REFUTED = "Borne out", "Partly borne out", "Not borne out"
-UNDECIDED, NOT_RUN = "Too close to call", "Not run"
+UNDECIDED, NOT_RUN = "Undecided", "Not run"
 
-_HIGHER_IS_BETTER = ("success", "psnr")
+HIGHER_IS_BETTER = ("success", "psnr")
 _CLOSE = {"success": 0.1, "psnr": 1.0}  # the rest are compared as logarithms, to a factor of 2
 
 
@@ -83,7 +83,7 @@ class Claim:
         return float(MEASURES[self.measure].average(list(runs.values())))
 
     def _merit(self, value: float) -> float:
-        if self.measure in _HIGHER_IS_BETTER:
+        if self.measure in HIGHER_IS_BETTER:
             return min(max(value, -1e3), 1e3)
         return -math.log2(min(max(value, 1e-16), 1e16))
 

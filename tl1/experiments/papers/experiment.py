@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from tl1.experiments.papers.claims import Claim
 from tl1.experiments.runs import Method
-from tl1.experiments.sweep import Axis, Entry, Sweep
+from tl1.experiments.sweep import TRIALS, Axis, Entry, Sweep
 from tl1.penalties import Penalty
 from tl1.problems.base import Problem
 
@@ -29,6 +29,12 @@ class Cut(NamedTuple):
     values: Iterable[Any] = ()
     panels: tuple[str, ...] = ()
     methods: tuple[str, ...] = ()
+
+    def of(self, sweep: Sweep) -> Sweep:
+        [axis], trials = sweep.axes, min(self.trials, sweep.trials)
+        values = tuple(value for value in axis.values if value in (self.values or axis.values))
+        methods = tuple(e for e in sweep.methods if not self.methods or e.label in self.methods)
+        return replace(sweep, axes=(Axis(axis.name, values),), methods=methods, trials=trials)
 
 
 @dataclass(frozen=True)
@@ -68,21 +74,22 @@ class Experiment:
         pairs = [f"{ours} for {name}" for ours, name in self.stands_for.items() if ours in labels]
         return self.notes + (f" Stand-ins: {', '.join(pairs)}." if pairs else "")
 
-    def sweeps(self, full: bool = False) -> dict[str, Sweep]:
-        """Each panel has its own seeds. The quick form's runs are among the full form's."""
+    def sweeps(self, full: bool = False, trials: int = 1) -> dict[str, Sweep]:
+        """Each panel has its own seeds. The quick form's runs are among the full form's.
+
+        `trials` raises the quick form's number of trials, though not past the full form's.
+        """
+        cut = self.quick._replace(trials=max(self.quick.trials, TRIALS.check(trials)))
         whole = {
             title: replace(sweep, seed=_SEEDS_PER_PANEL * index)
             for index, (title, sweep) in enumerate(self.panels.items())
         }
         if full:
             return whole
-        return {title: self._cut(whole[title]) for title in self.quick.panels or whole}
+        return {title: cut.of(whole[title]) for title in cut.panels or whole}
 
-    def _cut(self, sweep: Sweep) -> Sweep:
-        [axis], cut = sweep.axes, self.quick
-        values = tuple(value for value in axis.values if value in (cut.values or axis.values))
-        methods = tuple(e for e in sweep.methods if not cut.methods or e.label in cut.methods)
-        return replace(sweep, axes=(Axis(axis.name, values),), methods=methods, trials=cut.trials)
+    def size(self, full: bool = False, trials: int = 1) -> int:
+        return sum(sweep.size for sweep in self.sweeps(full, trials).values())
 
     def published(self, panel: str, measure: str, label: str) -> dict[Any, float]:
         """The paper's numbers for this curve, by the value on the axis; often there are none."""

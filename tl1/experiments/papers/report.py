@@ -1,12 +1,13 @@
 """Published beside reproduced, as rows and as Markdown."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from tl1.experiments.markdown import markdown_table, shown
-from tl1.experiments.papers.claims import NOT_RUN
+from tl1.experiments.papers.claims import HIGHER_IS_BETTER, NOT_RUN
 from tl1.experiments.papers.experiment import Experiment
-from tl1.experiments.results import MEASURES, Results
+from tl1.experiments.results import MEASURES, Estimate, Results, unconverged
 
 Panels = Mapping[str, Results]
 
@@ -50,6 +51,7 @@ def details(experiment: Experiment, panels: Panels) -> str:
                     rows.append([f"{experiment.stands_for.get(label, label)}, published", *cells])
             blocks.append(f"{MEASURES[measure].label}; {title}; trials: {results.sweep.trials}")
             blocks.append(markdown_table([f"{_short(axis.name)} =", *map(str, axis.values)], rows))
+    blocks += filter(None, [unconverged(panels.values())])
     verdicts = ((claim.text, *claim.judge(panels)) for claim in experiment.claims)
     return "\n\n".join([*blocks, markdown_table(["Claim", "Verdict", "Evidence"], verdicts)])
 
@@ -69,21 +71,42 @@ def summary(runs: Iterable[tuple[Experiment, Panels]]) -> str:
 
 def _numbers(experiment: Experiment, panels: Panels) -> Iterator[list[str]]:
     measure = experiment.measures[0]
-    for title, results in panels.items():
+    for title, results in panels.items() if measure != "seconds" else ():  # another computer's
         [axis] = results.sweep.axes
         for index, (label, _) in enumerate(results.sweep.methods):
             published = experiment.published(title, measure, label)
             if values := [value for value in axis.values if value in published]:
-                ours = (results.estimate(measure, index, (value,)).value for value in values)
+                ours = [results.estimate(measure, index, (value,)) for value in values]
                 where = f"{title}, " * (len(experiment.panels) > 1)
                 where += f"{_short(axis.name)} = {', '.join(map(str, values))}"
                 theirs = ", ".join(shown(measure, published[value]) for value in values)
                 yield [
                     f"{experiment.stands_for.get(label, label)} ({where}): {theirs}",
                     f"{MEASURES[measure].label}, {label}: "
-                    + ", ".join(shown(measure, value) for value in ours),
-                    "",
+                    + ", ".join(shown(measure, estimate.value) for estimate in ours),
+                    _agreement(measure, ours, [published[value] for value in values]),
                 ]
+
+
+def _agreement(measure: str, ours: list[Estimate], theirs: list[float]) -> str:
+    words = Counter(_compared(measure, *pair) for pair in zip(ours, theirs, strict=True))
+    counts = [f"{word} at {count}" for word, count in words.most_common()]
+    return (", ".join(counts) if len(words) > 1 else next(iter(words))).capitalize()
+
+
+def _compared(measure: str, ours: Estimate, published: float) -> str:
+    """A rate agrees within our 95% interval, an error within a factor of 10, the rest within 1."""
+    if not ours.trials:
+        return "not run"
+    if measure == "success":
+        low, high = ours.low, ours.high
+    elif MEASURES[measure].log:
+        low, high = ours.value / 10, ours.value * 10
+    else:
+        low, high = ours.value - 1, ours.value + 1
+    if low <= published <= high:
+        return "agrees"
+    return "better" if (published < low) == (measure in HIGHER_IS_BETTER) else "worse"
 
 
 def _short(name: str) -> str:

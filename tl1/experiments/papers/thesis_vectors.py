@@ -22,6 +22,11 @@ _TL1_METHODS = (
 )
 _NOISE = 0.0072  # the deviation of the thesis's noise: 0.01, clipped at ±0.01
 _START = "All start from 200 soft-thresholding steps, where the thesis uses 20 of YALL1."
+_SLOW = (
+    "For r > 0 the step 0.99/‖A‖² is small, so a run often ends at the limit of 3000 "
+    "iterations, and depends on that start."
+)
+_ADAPTS = "Our hard thresholding adapts its step, and so escapes this."
 _NOISY = "The noise is Gaussian, with the deviation of the thesis's clipped noise."
 _S1_BEST = Claim("TL1IT-s1 is the best.", "TL1IT-s1", "beats", ("Half", "Hard"))
 _HALF_SECOND = Claim("Half thresholding is second.", "Half", "beats", ("Hard",))
@@ -84,7 +89,7 @@ EXPERIMENTS = (
                 ("a = 0.001", "a = 0.01", "a = 0.1", "a = 100"),
             ),
         ),
-        notes=_START,
+        notes=f"{_START} {_SLOW}",
     ),
     Experiment(
         "thesis-fig-2.9",
@@ -102,7 +107,7 @@ EXPERIMENTS = (
             _S1_BEST,
             _HALF_SECOND,
         ),
-        notes=_START,
+        notes=f"{_START} {_SLOW} {_ADAPTS}",
     ),
     Experiment(
         "thesis-fig-2.10",
@@ -127,7 +132,7 @@ EXPERIMENTS = (
         _gaussian((0, 0.2, 0.4, 0.5), noisy=True),
         Cut(3, (11, 23, 35), ("r = 0", "r = 0.5")),
         (_S1_BEST, _HALF_SECOND),
-        notes=f"{_START} {_NOISY}",
+        notes=f"{_START} {_SLOW} {_ADAPTS} {_NOISY}",
     ),
     Experiment(
         "thesis-fig-2.12",

@@ -136,9 +136,7 @@ EXPERIMENTS = (
         Cut(4, (256, 512, 1024)),
         (
             Claim("L1 − top-q always succeeds.", "L1 − top-q", "rivals", (1.0,)),
-            Claim(
-                "L1 succeeds the least.", "L1", "trails", ("L1 − L∞", "L1 − top-q", "L1 − L2", "Lp")
-            ),
+            Claim("L1 succeeds in under half of the trials.", "L1", "trails", (0.5,)),
             _TOP_Q_BEST,
         ),
         _FOUR_MEASURES,
