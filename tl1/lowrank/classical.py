@@ -47,7 +47,7 @@ def factorization(
     """Alternating least squares on the filled matrix, over-relaxed as in LMaFit."""
     if rank is None:
         found = yield from auto(observed, None, None, rng, tol)
-        rank = max(found.details["rank"], 1)
+        rank = max(found.details.get("rank", min(observed.shape)), 1)
     X = np.zeros(observed.shape)
     right = Subspace(observed.shape[1], rng).leading(observed.fill(X.copy()), rank).right[:, :rank]
     relaxation, misfit = 1.0, 1.0

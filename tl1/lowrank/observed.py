@@ -13,12 +13,15 @@ from tl1.driver import Iterate
 from tl1.errors import InputError
 from tl1.lowrank.ranks import MAX_ENTRIES, largest_rank
 
+UNEVEN = 10.0  # the size of the largest row or column over that of the smallest
+
 
 @dataclass(frozen=True, eq=False)
 class Observed:
     """Entry `index[i]` of the flattened matrix is `offset + unit·values[i]`.
 
-    Solvers work on `values`, which are of size 1. `offset` and `unit` may have one per column.
+    Solvers work on `values`, which are of size 1. In a standardized copy `offset` and `unit` have
+    one number per column, and in a balanced copy `unit` has one per entry of the matrix.
     """
 
     shape: tuple[int, ...]
@@ -75,13 +78,34 @@ class Observed:
         values = (self.values - mean[columns]) / np.where(deviation > 0, deviation, np.inf)[columns]
         return Observed(self.shape, self.index, values, self.unit * deviation, self.unit * mean)
 
+    def balanced(self) -> "Observed | None":
+        """The rows and columns scaled to one size, which keeps the rank; None if they are alike."""
+        values, scales = self.values, [np.ones(side) for side in self.shape]
+        for _ in range(5):
+            for scale, place in zip(scales, self.places, strict=True):
+                counts = np.maximum(np.bincount(place, minlength=scale.size), 1)
+                size = np.sqrt(np.bincount(place, values**2, scale.size) / counts)
+                size[size == 0] = 1.0
+                scale *= size
+                values = values / size[place]
+        if all(scale.max() < UNEVEN * scale.min() for scale in scales):
+            return None
+        return replace(self, values=values, unit=self.unit * np.outer(*scales))
+
+    def units(self, chosen: Array) -> Array:
+        """The unit of each chosen entry."""
+        rows, columns = self.places
+        return np.broadcast_to(self.unit, self.shape)[rows[chosen], columns[chosen]]
+
     def report(self, X: Array, rank: int, threshold: float, change: float = math.inf) -> Iterate:
         """The iterate for X. Its progress is the share of eight digits that has settled."""
-        standardized = np.ndim(self.unit) > 0
+        standardized = np.ndim(self.offset) > 0
+        if not standardized:  # a balanced copy's threshold means nothing for the matrix itself
+            threshold *= 0.0 if np.ndim(self.unit) else self.unit
         metrics = {
             "misfit": self.misfit(X),
             "rank": rank,
-            "threshold": float(threshold if standardized else threshold * self.unit),
+            "threshold": float(threshold),
             "standardized": float(standardized),
         }
         progress = -math.log10(min(max(change, 1e-8), 1.0)) / 8

@@ -86,7 +86,7 @@ class Blanks:
 def complete_and_check(
     M: Array, on_step: OnStep | None = None, **keywords: Any
 ) -> tuple[Result, HeldOut | None]:
-    """`complete`, and then again without some entries, unless it is stopped or none can be spared."""
+    """`complete`, then again without some entries, unless it is stopped or none can be spared."""
     stopped = False
 
     def watch(step: Step) -> bool:

@@ -14,6 +14,7 @@ from tl1.lowrank.verdict import EXACT, verdict
 from tl1.penalties import TL1, SeparablePenalty
 
 FAST, SLOW = 0.9, 0.975  # the threshold's decay in one step, with and without a rank to go by
+STALL, RESTARTS = 600, 2  # steps in which the threshold has not halved, and how often that counts
 
 Shrink = Callable[[Array, float], Array]  # the singular values above a threshold, and that
 
@@ -29,6 +30,8 @@ class Schedule:
         self.rank, self.threshold = rank, np.inf
         self.gradual, self._estimate, self._floor = gradual, estimate, floor
         self._rested = 0
+        self._mark, self._stalled = np.inf, 0
+        self._restarts = RESTARTS if gradual and floor is None and not estimate else 0
 
     @property
     def resting(self) -> bool:
@@ -47,6 +50,16 @@ class Schedule:
         floor = triplets.beyond(self.rank) if self._floor is None else self._floor
         self.threshold = max(lowered, floor, 1e-14 * values[0])
         self._rested = self._rested + 1 if self.threshold > lowered else 0
+        self._restart_if_stalled(values[kept // 2])
+
+    def _restart_if_stalled(self, middle: float) -> None:
+        """Near the limit of recovery a run can wander, so drop the weaker half and descend anew."""
+        self._stalled += 1
+        if self.threshold < self._mark / 2:
+            self._mark, self._stalled = self.threshold, 0
+        elif self._stalled > STALL and self._restarts:
+            self._mark = self.threshold = middle
+            self._stalled, self._rested, self._restarts = 0, 0, self._restarts - 1
 
     def cut_at_gap(self, values: Array, lowest: int, highest: float) -> bool:
         """Lower an overestimated rank to the eigengap, once."""

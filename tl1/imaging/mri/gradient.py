@@ -15,8 +15,8 @@ class Gradient:
         self.costs = np.array([1 / np.hypot(*s) for s in self._shifts], np.float32)[:, None, None]
         down, across = np.fft.fftfreq(shape[0])[:, None], np.fft.rfftfreq(shape[1])
         # The eigenvalues of DᵀD, laid out as rfft2 is.
-        self.spectrum = sum(
-            4 * np.sin(np.pi * (i * down + j * across)) ** 2 for i, j in self._shifts
+        self.spectrum: Array = np.sum(
+            [4 * np.sin(np.pi * (i * down + j * across)) ** 2 for i, j in self._shifts], axis=0
         )
 
     def of(self, image: Array) -> Array:

@@ -97,7 +97,8 @@ def reconstruct_mri(
     mean = scan.unit * scan.values[0].real / math.sqrt(math.prod(scan.shape)) * scan.has_mean
     if mean - scan.noise > bounds[1] * (1 + 1e-9):
         raise InputError(
-            f"upper is {bounds[1]:g}, below the image's mean of {mean:.3g}. Raise it or leave it out."
+            f"upper is {bounds[1]:g}, below the image's mean of {mean:.3g}. "
+            "Raise it or leave it out."
         )
     if scan.norm(scan.values) > scan.radius:
         iterates = method.iterate(scan, penalty, bounds, budget["tol"], **settings)

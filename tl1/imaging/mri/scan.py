@@ -115,8 +115,8 @@ def _noise_in(gaps: Array, kspace: Array) -> float:
     """A real image has b(−k) = conj b(k), so the gaps between the two are noise alone."""
     if gaps.size < 16 or np.linalg.norm(gaps) <= 1e-6 * np.linalg.norm(kspace):
         return 0.0
-    power = float(np.mean(gaps**2))
-    white = power < 5 * np.median(gaps**2)
+    power, typical = float(np.mean(gaps**2)), np.median(gaps**2)
+    white = power < 5 * typical and gaps.max() ** 2 < 100 * typical
     if not white and np.linalg.norm(gaps) > 0.05 * np.linalg.norm(kspace):
         raise InputError(
             "kspace is not that of a real image: opposite frequencies are not conjugates. Remove "
