@@ -1,9 +1,9 @@
-"""An image from a few of its Fourier coefficients, by zero-filling, total variation and a penalty."""
+"""An image from a few of its Fourier coefficients, by three methods side by side."""
 
 import streamlit as st
 
 from tl1.ui.jobs import follow
-from tl1.ui.mri_controls import mri_methods, mri_python, scan_controls
+from tl1.ui.mri_controls import Subject, mri_methods, mri_python, scan_controls
 from tl1.ui.mri_view import Bench
 from tl1.ui.navigation import open_page
 from tl1.ui.share import take_away
@@ -24,6 +24,8 @@ if subject is None:
 else:
     with refusals():
         bench = Bench(*problem.scan(subject.image(problem.size), seed), methods)
+        if subject != Subject("phantom") and bench.sampled.mean() < 0.15:
+            st.caption("A photograph is not flat between its edges, so it needs 20% or more.")
         python = mri_python(subject, problem, methods, seed)
         key = (subject, problem, seed, methods)
         if results := follow(page, key, bench.solve, bench.show_images, shared=not uploaded):

@@ -47,8 +47,9 @@ def read_own_table(upload: Upload) -> OwnTable:
     key = upload.identity, upload.options
     if st.session_state.get(_PARSED, (None,))[0] != key:
         try:
-            options = dict(upload.options, prefer=("M",), max_entries=MAX_PAGE_ENTRIES)
-            table = read_table(upload.opened(), **options)
+            table = read_table(
+                upload.opened(), prefer=("M",), max_entries=MAX_PAGE_ENTRIES, **dict(upload.options)
+            )
             st.session_state[_PARSED] = key, OwnTable(upload, table, Blanks.of(table.values))
         except InputError as error:
             st.session_state[_PARSED] = key, str(error)

@@ -99,10 +99,9 @@ def verdict(done: Completion, truth: Array | None, noise: float) -> None:
         facts = f"rank {result.history[-1]['rank']} · {facts}"
     if truth is None:
         estimate = plain(done.held_out or "No error estimate was made.")
-        st.info(
-            f"**{'Filled' if result.converged else 'Filled, but see the warning'}** · {facts}  \n{estimate}"
-        )
-    elif (error := relative_error(result.x, truth)) < max(SUCCESS, 2 * noise):
+        title = "Filled" if result.converged else "Filled, but see the warning"
+        st.info(f"**{title}** · {facts}  \n{estimate}")
+    elif (error := relative_error(result.x, truth)) < max(SUCCESS, min(2 * noise, 0.5)):
         title = "Recovered" if error < SUCCESS else "Recovered to about the noise level"
         st.success(f"**{title}** · error {error:.2g} · {facts}", icon=":material/check_circle:")
     else:

@@ -107,6 +107,7 @@ def mri_python(
     else:
         imports = "from tl1.files.images import read_photo\nfrom tl1.files.photo import to_grey"
         largest = _DECLARED["size"].slider[1]
-        image = f"to_grey(read_photo({subject.name!r}).shrunk({largest}).shrunk({problem.size}).floats())"
+        photo = f"read_photo({subject.name!r}).shrunk({largest}).shrunk({problem.size})"
+        image = f"to_grey({photo}.floats())"
     program = program.replace("import tl1\n", f"import tl1\n{imports}\n", 1)
     return program.replace("problem.draw(", f"problem.scan({image}, ", 1)

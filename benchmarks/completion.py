@@ -1,0 +1,159 @@
+"""Success, time and memory of matrix completion.
+
+python benchmarks/completion.py [given] [found] [noise] [large] [svd] [growth] [--trials N]
+"""
+
+import argparse
+import tracemalloc
+
+import numpy as np
+from common import table
+from joblib import Parallel, delayed
+
+import tl1
+from tl1.arrays import relative_error
+from tl1.problems import CompletionProblem
+
+FIRST_SEED = 50_000  # clear of the seeds that the tests use
+OURS = ("auto", "ts1-s2")
+SHORT = 3  # trials of the methods that are there to compare with, whose failures are slow
+
+
+def trial(problem, seed, keywords):
+    M, truth = problem.draw(seed)
+    result = tl1.complete(M, **keywords)
+    return relative_error(result.x, truth), result.seconds, result.history[-1]["rank"]
+
+
+def trials(problem, seeds, **keywords):
+    return np.array(Parallel(-1)(delayed(trial)(problem, s, keywords) for s in seeds)).T
+
+
+def success_rows(cases, solvers, seeds, rank_given):
+    for problem, goal, thesis in cases:
+        cells = []
+        for solver in solvers:
+            rank = problem.rank if rank_given and solver != "nuclear" else None
+            chosen = seeds if solver in OURS else seeds[:SHORT]
+            errors, seconds, _ = trials(problem, chosen, solver=solver, rank=rank)
+            cells.append(
+                f"{np.sum(errors < goal)}/{len(chosen)}, {np.median(errors):.0e}, "
+                f"{np.median(seconds):.1f} s"
+            )
+        name = f"{problem.rank}" + f", covariance {problem.covariance}" * bool(problem.covariance)
+        yield name, f"{problem.freedom_ratio:.2f}", f"{goal:.0e}", thesis, *cells
+
+
+def success_table(title, cases, solvers, seeds, rank_given):
+    table(
+        f"100×100, 40% observed, {title}: trials under the goal, median error, median time",
+        ["rank", "freedom ratio", "goal", "thesis", *(f"`{solver}`" for solver in solvers)],
+        success_rows(cases, solvers, seeds, rank_given),
+    )
+
+
+def given(seeds):
+    cases = [
+        (CompletionProblem(rank=18), 1e-5, "4e-04"),
+        (CompletionProblem(rank=20), 1e-4, "not tried"),
+        (CompletionProblem(rank=21), 1e-4, "not tried"),
+    ]
+    solvers = (*OURS, "ts1-s1", "irls", "factorization", "nuclear")
+    success_table("rank given", cases, solvers, seeds, rank_given=True)
+
+
+def found(seeds):
+    cases = [
+        (CompletionProblem(rank=15), 1e-5, "3e-03"),
+        (CompletionProblem(rank=10, covariance=0.7), 1e-5, "9e-02"),
+    ]
+    solvers = (*OURS, "ts1-s1", "ts1", "irls", "nuclear")
+    success_table("rank not given", cases, solvers, seeds, rank_given=False)
+
+
+def noise(seeds):
+    def row(level, mean):
+        errors, seconds, ranks = trials(CompletionProblem(noise=level, mean=mean), seeds)
+        right, below = (f"{np.sum(good)}/{len(seeds)}" for good in (ranks == 10, errors < level))
+        return (
+            f"{level:.0%}",
+            mean,
+            right,
+            below,
+            f"{errors.max():.2%}",
+            f"{np.median(seconds):.2f}",
+        )
+
+    table(
+        "100×100, rank 10, 40% observed with noise, `auto` with no rank given",
+        ["noise", "factors' mean", "rank right", "error below noise", "worst error", "median s"],
+        (row(level, mean) for level, mean in ((0.01, 1), (0.01, 0), (0.05, 1))),
+    )
+
+
+def one_run(drawn, **keywords):
+    result = tl1.complete(drawn[0], **keywords)
+    return result, f"{relative_error(result.x, drawn[1]):.0e}"
+
+
+def large(seeds):
+    def rows():
+        for rank in (50, 110):
+            drawn = CompletionProblem(1000, 1000, rank, 0.3).draw(seeds[0])
+            for solver, told in (("auto", None), ("auto", rank), ("ts1-s2", rank)):
+                result, error = one_run(drawn, solver=solver, rank=told)
+                cells = error, result.iterations, f"{result.seconds:.1f}"
+                yield rank, f"`{solver}`", "yes" if told else "no", *cells
+
+    header = ["rank", "solver", "rank given", "error", "iterations", "seconds"]
+    table("1000×1000, 30% observed", header, rows())
+
+
+def svd(seeds):
+    drawn = CompletionProblem(1000, 1000, 50, 0.3).draw(seeds[0])
+    runs = {
+        name: one_run(drawn, solver="ts1-s2", rank=50, tol=1e-7, full_svd=full)
+        for name, full in (("full SVD", True), ("one subspace iteration", False))
+    }
+    slow = runs["full SVD"][0].seconds
+    table(
+        "1000×1000, rank 50, 30% observed: `ts1-s2` with `tol=1e-7`",
+        ["each step", "error", "iterations", "seconds", "speed-up"],
+        (
+            (name, error, run.iterations, f"{run.seconds:.1f}", f"{slow / run.seconds:.1f}×")
+            for name, (run, error) in runs.items()
+        ),
+    )
+
+
+def growth(seeds):
+    def rows():
+        for solver, rank in (("auto", None), ("ts1-s2", 50)):
+            for side in (1000, 3163):
+                drawn = CompletionProblem(side, side, 50, 0.3).draw(seeds[0])
+                tracemalloc.start()
+                result = tl1.complete(drawn[0], solver=solver, rank=rank)
+                peak = tracemalloc.get_traced_memory()[1]
+                tracemalloc.stop()
+                yield (
+                    f"`{solver}`, rank {'given' if rank else 'not given'}",
+                    f"{side}×{side}",
+                    f"{relative_error(result.x, drawn[1]):.0e}",
+                    f"{result.seconds:.1f}",
+                    f"{peak / 1e6:.0f}",
+                    f"{peak / drawn[0].nbytes:.1f}×",
+                )
+
+    header = ["solver", "size", "error", "seconds", "peak MB allocated", "over the matrix's own"]
+    table("Ten times the entries: rank 50, 30% observed", header, rows())
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (given, found, noise, large, svd, growth)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=list(parts))
+    parser.add_argument("--trials", type=int, default=20)
+    parser.add_argument("--seed", type=int, default=FIRST_SEED, help="that of the first trial")
+    args = parser.parse_args()
+    for part in args.parts:
+        parts[part](range(args.seed, args.seed + args.trials))

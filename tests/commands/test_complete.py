@@ -1,0 +1,79 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tl1.cli import main
+from tl1.files.matrices import SUFFIXES, read_table
+from tl1.problems import CompletionProblem
+
+SALES = """\
+Region,Jan,Feb,Mar,Apr,May
+Zürich,1200.5,2401,,4802,6002.5
+Köln,2.25,,6.75,9,11.25
+Málaga,,-7,-10.5,-14,-17.5
+Paris,10,20,30,,50
+Oslo,0.5,1,1.5,2,
+Rome,4,8,12,16,20
+"""
+WHOLE = np.outer([1200.5, 2.25, -3.5, 10, 0.5, 4], [1, 2, 3, 4, 5])
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path("sales.csv").write_text(SALES, "utf-8")
+    return lambda line: (main(["complete", *line.split()]), "".join(capsys.readouterr()))
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_every_kind_of_output(run, suffix):
+    status, said = run(f"sales.csv -o out{suffix}")
+    assert status == 0 and "Blanks filled: 5." in said and "held-out" in said
+    np.testing.assert_allclose(read_table(f"out{suffix}").values, WHOLE, rtol=1e-8)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_european_spreadsheet_keeps_its_labels(run, encoding):
+    Path("euro.csv").write_text(SALES.replace(",", ";").replace(".", ","), encoding)
+    run("euro.csv -o out.xlsx")
+    table = read_table("out.xlsx")
+    assert table.row_labels[:2] == ("Zürich", "Köln") and table.column_labels[-1] == "May"
+    np.testing.assert_allclose(table.values, WHOLE, rtol=1e-8)
+
+
+def test_an_empty_row_is_named_and_stays_empty(run):
+    Path("more.csv").write_text(SALES + "Bern,,,,,\n", "utf-8")
+    assert "nothing is observed there: row 'Bern'" in run("more.csv -o out.csv")[1]
+    assert np.isnan(read_table("out.csv").values[-1]).all()
+
+
+def test_noisy_entries_are_kept_as_given(run):
+    M = CompletionProblem(20, 15, 2, 0.7, noise=0.05).draw(0)[0]
+    np.save("noisy.npy", M)
+    status, said = run("noisy.npy -o out.npy --solver ts1-s2 --rank 2 --no-estimate")
+    assert status == 0 and "rank 2" in said and "held-out" not in said
+    np.testing.assert_array_equal(np.where(np.isnan(M), M, np.load("out.npy")), M)
+
+
+def test_an_unfinished_run_exits_with_1(run):
+    status, said = run("sales.csv -o out.csv --option max_iter=2")
+    assert status == 1 and "Did not converge" in said
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("sales.csv -o sales.csv", "overwrite"),
+        ("sales.csv -o out.doc", "suffix"),
+        ("sales.csv -o nowhere/out.csv", "folder"),
+        ("absent.csv -o out.csv", "absent.csv"),
+        ("sales.csv -o out.csv --rank 9", "from 1 to 5"),
+        ("sales.csv -o out.csv --penalty tl1", "does not suit"),
+    ],
+)
+def test_refusals_write_nothing(run, line, message):
+    status, said = run(line)
+    assert status == 2 and message in said
+    assert [path.name for path in Path().iterdir()] == ["sales.csv"]
+    assert Path("sales.csv").read_text("utf-8") == SALES

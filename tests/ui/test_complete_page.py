@@ -1,0 +1,68 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.ui.reading import charts, series, shared, words
+from tl1.lowrank import SOLVERS
+from tl1.problems import CompletionProblem
+
+SMALL = {"rows": 30, "columns": 20, "rank": 2, "sampling": 0.6}
+TABLE = b",a,b,c,d\nw,1,2,,4\nx,2,,6,8\n*y*,,,,\nz,3,6,9,\nq,5,10,15,20\n"
+
+
+def upload(app, contents, name="it's.csv"):
+    app.file_uploader("complete:upload").set_value((name, contents, "text/csv"))
+    return app
+
+
+def test_it_opens_on_a_recovery_with_its_difficulty_and_figures(open_app):
+    app = open_app("complete")
+    assert "Freedom ratio 0.69" in words(app) and "**22**" in words(app)
+    assert "**Recovered**" in words(app) and "rank 15" in words(app)
+    assert [chart[0]["name"] for chart in charts(app)[:4]] == [
+        *("Truth", "Observed", "Completed", "Error")
+    ]
+    values, threshold = series(app, "Filled matrix", 4)[1], series(app, "Threshold", 4)[1][0]
+    truth = CompletionProblem(rank=15).draw(0)[1]
+    np.testing.assert_allclose(values[values > threshold], np.linalg.svd(truth)[1][:15], rtol=1e-6)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_every_solver(open_app, solver):
+    assert "**Recovered**" in words(open_app("complete", SMALL | {"method.solver": solver}))
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({"rank": 12}, "No method can recover this one"),
+        ({"method.rank": 1}, "**Not recovered**"),
+        ({"noise": 0.05}, "about the noise level"),
+        ({"rank": 25}, "Use at most 20"),
+        ({"method.rank": 25}, "from 1 to 20"),
+    ],
+)
+def test_it_says_how_things_stand(open_app, changes, expected):
+    assert expected in words(open_app("complete", SMALL | changes))
+
+
+def test_an_upload_is_filled_and_its_python_does_the_same(open_app, settled, tmp_path, monkeypatch):
+    app = settled(upload(open_app("complete", {"data": "file"}), TABLE))
+    assert "row '*y*'" in words(app) and "held-out entries" in words(app)
+    expected = np.outer([1, 2, 3, 5], [1, 2, 3, 4])
+    np.testing.assert_allclose(charts(app)[1][0]["z"], expected.ravel())
+    monkeypatch.chdir(tmp_path)
+    Path("it's.csv").write_bytes(TABLE)
+    exec(shared(app, "complete")[1], names := {})
+    np.testing.assert_allclose(names["filled"], expected)
+
+
+@pytest.mark.parametrize(
+    ("contents", "message"),
+    [(b"", "no numbers"), (b"1,inf\n2,3", "infinite"), (b"\x00\x01\x02", "Cannot read")],
+)
+def test_a_bad_file_is_refused_and_the_next_is_read(open_app, settled, contents, message):
+    app = settled(upload(open_app("complete", {"data": "file"}), contents))
+    assert message in words(app) and app.error
+    assert "**Filled**" in words(settled(upload(app, TABLE)))
