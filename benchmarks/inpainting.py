@@ -156,11 +156,11 @@ def large(seed):
     grain = random.integers(-4, 5, (*enlarged.shape[:2], 1), np.int16)
     photo = Image.fromarray(np.clip(enlarged + grain, 0, 255).astype(np.uint8))
 
-    def row(folder, count):
+    def row(folder, count, width):
         mask = Image.new("1", size)
         for _ in range(count):
             ends = (random.uniform(0, size[1]) for _ in range(2))
-            ImageDraw.Draw(mask).line(list(zip((500, 3500), ends, strict=True)), 1, 10)
+            ImageDraw.Draw(mask).line(list(zip((500, 3500), ends, strict=True)), 1, width)
         mask.save(folder / "mask.png")
         command = [sys.executable, "-m", "tl1.cli", "inpaint", folder / "photo.jpg"]
         command += ["--mask", folder / "mask.png", "-o", folder / "repaired.png"]
@@ -172,14 +172,14 @@ def large(seed):
             used = process.cpu_times()
         assert process.returncode == 0
         seconds = f"{time.perf_counter() - start:.1f}", f"{used.user + used.system:.1f}"
-        return count, f"{np.count_nonzero(mask):,}", *seconds, f"{peak / 2**20:.0f}"
+        return count, width, f"{np.count_nonzero(mask):,}", *seconds, f"{peak / 2**20:.0f}"
 
     with tempfile.TemporaryDirectory() as folder:
         photo.save(Path(folder) / "photo.jpg", quality=92)
         table(
-            "`tl1 inpaint` on a 4000×3000 JPEG with scratches 10 pixels wide and 3000 long",
-            ["scratches", "damaged pixels", "seconds", "processor seconds", "peak MB"],
-            (row(Path(folder), count) for count in (1, 4, 16)),
+            "`tl1 inpaint` on a 4000×3000 JPEG with scratches at least 3000 pixels long",
+            ["scratches", "width", "damaged pixels", "seconds", "processor seconds", "peak MB"],
+            (row(Path(folder), *case) for case in [(1, 10), (4, 10), (16, 10), (4, 100)]),
         )
 
 

@@ -30,7 +30,7 @@ def run(tmp_path, monkeypatch):
     [
         "photo.png --mask mask.png -o out.png",
         "erased.png -o out.TIF",
-        "photo.png --mask mask.png --solver nonlocal --penalty tl1:a=3 --option rounds=1 -o out.png",
+        "photo.png --mask mask.png --solver nonlocal --penalty l0 --option rounds=1 -o out.png",
     ],
 )
 def test_the_damage_goes_and_nothing_else_changes(run, capsys, line):

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -65,6 +65,13 @@ class Trial:
             trial = cls(key, own is None, image.astype("f"), missing, original.astype("f"))
             st.session_state["inpaint:trial"] = trial
         return trial
+
+    @cached_property
+    def sparsity(self) -> tuple[dict[str, Array], dict[str, Array], int]:
+        """The original's singular values, its sorted magnitudes, and its rank at 40 dB."""
+        picture = self.original
+        needed = decay.rank_needed(picture, error=0.01)
+        return decay.singular_values(picture), decay.sorted_magnitudes(picture), needed
 
 
 @dataclass(frozen=True)
@@ -171,16 +178,8 @@ def _verdict(scored: Scored) -> None:
 
 
 def _explain(page: Settings, trial: Trial) -> None:
-    known = st.session_state.get("inpaint:decay")
-    if known is None or known[0] != trial.key:
-        measures = (
-            decay.singular_values,
-            decay.sorted_magnitudes,
-            partial(decay.rank_needed, error=0.01),
-        )
-        known = st.session_state["inpaint:decay"] = trial.key, [f(trial.original) for f in measures]
-    values, magnitudes, needed = known[1]
-    affordable = largest_rank(trial.missing.shape, np.count_nonzero(~trial.missing))
+    values, magnitudes, needed = trial.sparsity
+    affordable = largest_rank(trial.missing.shape, int(np.count_nonzero(~trial.missing)))
     left, right = st.columns(2)
     with left:
         show(page, "Singular values", singular_value_figure(values))

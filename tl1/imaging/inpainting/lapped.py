@@ -61,9 +61,9 @@ class BlockFilter:
         self._places = (rows + pad) * self._width + columns + pad
         order = np.full(wanted.shape, -1, np.int32)
         order[wanted] = np.arange(rows.size)
-        order = np.pad(order, pad, "symmetric").ravel()
-        self._copies = np.flatnonzero(order >= 0)
-        self._originals = order[self._copies].astype(np.intp)
+        mirrored = np.pad(order, pad, "symmetric")
+        self._copies = np.flatnonzero(mirrored >= 0)
+        self._originals = mirrored.take(self._copies).astype(np.intp)
         cells = np.zeros(np.array(wanted.shape) // _CELL + 1, bool)
         cells[rows // _CELL, columns // _CELL] = True
         self._cells = np.array(np.nonzero(cells)) * _CELL + pad

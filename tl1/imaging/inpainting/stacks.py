@@ -15,13 +15,13 @@ from tl1.imaging.inpainting.shrinkage import gain_of
 from tl1.imaging.inpainting.tiles import Steps, Tile
 from tl1.penalties import Penalty
 
-PATCH = 10
-_DEPTH = 32  # patches in a stack
-_STRIDE = 7  # between the patches that start a stack
+PATCH = 8
+_DEPTH = 24  # patches in a stack
+_STRIDE = 6  # between the patches that start a stack
 _REACH = 16  # of the search for similar ones
 _REGION = 28  # starting patches this near each other share their candidates
 _BATCH = 64  # stacks at a time
-_PASSES = 4  # with the same singular vectors, which are most of the cost
+_PASSES = 8  # with the same singular vectors, which are most of the cost
 _RELAXATION, _MOMENTUM = 1.5, 0.5
 _START_SHARE = 0.2  # of the time
 
