@@ -32,7 +32,7 @@ def test_the_server_listens_on_this_machine_only(server):
 
 def nudge(page, label):
     before = page.evaluate(PLOTTED)
-    page.get_by_role("slider", name=label, exact=True).press("ArrowRight")
+    page.get_by_role("group", name=label, exact=True).get_by_role("slider").press("ArrowRight")
     page.wait_for_function(f"before => {PLOTTED} !== before", arg=before)
     wait_until_idle(page)
 

@@ -17,12 +17,17 @@ from tl1.ui.settings import Settings
 
 # The browser already holds each figure, so it makes the picture and the server needs no renderer.
 _SAVE_FIGURES = """<script>
-window.tl1Saves ??= !document.addEventListener("click", (event) => {
+window.tl1Saves ??= !document.addEventListener("click", async (event) => {
   const {chart, format} = event.target.dataset ?? {};
   const plot = chart && document.querySelector(`.st-key-${chart} .js-plotly-plot`);
-  if (plot) window.Plotly.downloadImage(plot, {
-    format, filename: chart.replace("chart-", "tl1-"), scale: format === "png" ? 2 : 1,
-    width: plot.clientWidth, height: plot.clientHeight});
+  if (!plot) return;
+  // Saved figures get the page's background, or a dark theme's pale text would be lost.
+  const paper_bgcolor = getComputedStyle(document.querySelector(".stApp")).backgroundColor;
+  const href = await window.Plotly.toImage(
+    {data: plot.data, layout: {...plot.layout, paper_bgcolor}},
+    {format, scale: format === "png" ? 2 : 1, width: plot.clientWidth, height: plot.clientHeight});
+  const download = `${chart.replace("chart-", "tl1-")}.${format}`;
+  Object.assign(document.createElement("a"), {href, download}).click();
 });
 </script><style>
 .tl1-save button {font: inherit; color: inherit; background: none; cursor: pointer;

@@ -1,0 +1,111 @@
+"""A visitor without a browser: it speaks Streamlit's protocol to a server on this machine."""
+
+import asyncio
+import time
+import uuid
+
+import requests
+from streamlit.proto.Alert_pb2 import Alert
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from streamlit.proto.WidgetStates_pb2 import WidgetState
+from websockets.asyncio.client import connect
+
+
+class Visitor:
+    def __init__(self, address, link):
+        self.address = address
+        self.route, _, self.query = link.partition("?")
+        self.widgets, self.errors, self.texts = {}, [], set()
+        self._states, self._session, self._poll, self._socket = {}, None, None, None
+
+    async def arrive(self):
+        stream = self.address.replace("http", "ws") + "/_stcore/stream"
+        self._socket = await connect(stream, max_size=None, ping_interval=None, proxy=None)
+        return await self.update()
+
+    async def leave(self):
+        await self._socket.close()
+
+    async def move(self, label, rng, most=None):
+        """Put a slider somewhere at random. Returns the seconds until the result is shown."""
+        slider = self.widgets[label]
+        state = self._states[slider.id] = WidgetState(id=slider.id)
+        if slider.options:
+            state.string_array_value.data.append(rng.choice(slider.options))
+        else:
+            steps = round(((most or slider.max) - slider.min) / slider.step)
+            state.double_array_value.data.append(slider.min + slider.step * rng.randint(0, steps))
+        return await self.update()
+
+    async def upload(self, label, name, content):
+        ask = BackMsg()
+        ask.file_urls_request.request_id = str(uuid.uuid4())
+        ask.file_urls_request.session_id = self._session
+        ask.file_urls_request.file_names.append(name)
+        await self._socket.send(ask.SerializeToString())
+        while not (message := await self._receive()).HasField("file_urls_response"):
+            pass
+        [urls] = message.file_urls_response.file_urls
+        await asyncio.to_thread(self._put, urls.upload_url, name, content)
+        widget = self.widgets[label].id
+        state = self._states[widget] = WidgetState(id=widget)
+        state.file_uploader_state_value.uploaded_file_info.add(
+            name=name, size=len(content), file_id=urls.file_id, file_urls=urls
+        )
+        return await self.update()
+
+    def _put(self, path, name, content):
+        with requests.Session() as web:
+            web.get(f"{self.address}/_stcore/health")
+            token = {"X-Xsrftoken": web.cookies["_streamlit_xsrf"]}
+            files = {"file": (name, content)}
+            web.put(self.address + path, files=files, headers=token).raise_for_status()
+
+    async def update(self):
+        """Run the page, and poll as a browser would until no job is in progress."""
+        start = time.perf_counter()
+        await self._rerun()
+        while True:
+            message = await self._receive()
+            if not message.HasField("script_finished"):
+                continue
+            if message.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN:
+                continue
+            if self._poll is None:
+                return time.perf_counter() - start
+            await asyncio.sleep(self._poll.interval)
+            await self._rerun(self._poll.fragment_id)
+
+    async def _rerun(self, fragment=""):
+        message = BackMsg()
+        state = message.rerun_script
+        state.page_name, state.query_string = self.route, self.query
+        state.fragment_id, state.is_auto_rerun = fragment, bool(fragment)
+        state.widget_states.widgets.extend(self._states.values())
+        await self._socket.send(message.SerializeToString())
+
+    async def _receive(self):
+        message = ForwardMsg.FromString(await asyncio.wait_for(self._socket.recv(), 120))
+        kind = message.WhichOneof("type")
+        if kind == "new_session":
+            self._session = message.new_session.initialize.session_id
+            if not message.metadata.run.fragment_ids:
+                self._poll = None
+        elif kind == "auto_rerun":
+            self._poll = message.auto_rerun
+        elif kind == "delta" and message.delta.HasField("new_element"):
+            self._see(message.delta.new_element)
+        return message
+
+    def _see(self, element):
+        kind = element.WhichOneof("type")
+        content = getattr(element, kind)
+        if kind in ("slider", "file_uploader"):
+            self.widgets[content.label] = content
+        elif kind == "exception" or (kind == "alert" and content.format == Alert.ERROR):
+            self.errors.append(str(content))
+        elif kind == "imgs":
+            self.texts |= {image.url for image in content.imgs}
+        elif kind == "markdown":
+            self.texts.add(content.body)
