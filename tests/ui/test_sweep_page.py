@@ -7,7 +7,7 @@ from tl1.experiments import sweep_file
 from tl1.experiments.results import Results
 from tl1.problems import SparseProblem
 from tl1.ui.settings import Settings
-from tl1.ui.sweep_quantities import OFFERED, parse_values, quantity, within_caps
+from tl1.ui.sweep_quantities import OFFERED, parse_values, quantity, require_sliders, within_caps
 
 SMALL = {"m": 16, "n": 32, "k": 3, "trials": 1}
 
@@ -54,6 +54,13 @@ def test_a_loaded_file_is_held_to_the_sliders(changes):
     large = sweep_file.from_description(modest | changes)
     with pytest.raises(InputError, match="limits"):
         within_caps(large)
+
+
+def test_a_whole_phase_diagram_at_the_opening_size_is_within_the_limits():
+    grid = {"m/n": [0.01, 1], "k/m": [0.02, 1]}
+    sweep = within_caps(sweep_file.from_description({"version": 1, "methods": [{}], "vary": grid}))
+    with pytest.raises(InputError, match="m cannot be 2"):
+        require_sliders(sweep.problem_at(sweep.points[0]))
 
 
 @pytest.mark.parametrize("kind", OFFERED)

@@ -26,9 +26,8 @@ def _inert(label: str) -> str:
 def _colours(sweep: Sweep) -> list[str]:
     """Each penalty's own colour, and a spare one for a second method with the same penalty."""
     own = [charts.colour(entry.method.penalty) for entry in sweep.methods]
-    spare = [
-        colour for colour in reversed(charts.PALETTE) if colour not in own
-    ] + 2 * charts.PALETTE
+    rarest = charts.PALETTE[-2::-1]  # the very last is too like L1's
+    spare = [colour for colour in rarest if colour not in own] + 2 * charts.PALETTE
     return [spare.pop(0) if colour in own[:place] else colour for place, colour in enumerate(own)]
 
 
@@ -37,7 +36,7 @@ def _axis(sweep: Sweep, axis: Axis) -> dict[str, Any]:
     if any(isinstance(value, str | bool) for value in values):
         return charts.axis(parameter.label, type="category")
     if parameter.log and min(values) > 0 and max(values) > 20 * min(values):
-        return charts.axis(parameter.label, type="log")
+        return charts.axis(parameter.label, type="log", dtick=1)
     ticks = {"tickvals": list(values)} if len(values) == 1 else {}
     return charts.axis(parameter.label, zeroline=False, **ticks)
 
@@ -118,7 +117,9 @@ def _measure_axis(measure: str) -> dict[str, Any]:
     label = MEASURES[measure].label
     if measure == "success":
         return charts.axis(label, range=[-0.04, 1.04], tickformat=".0%")
-    return charts.axis(label, type="log" if MEASURES[measure].log else "linear")
+    if MEASURES[measure].log:
+        return charts.axis(label, type="log", nticks=7, minorloglabels="complete")
+    return charts.axis(label)
 
 
 def phase_diagram(results: Results, measure: str, method: int, height: int = 470) -> go.Figure:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from tl1.errors import InputError
@@ -97,14 +98,14 @@ def parse_values(parameter: Parameter, text: str) -> tuple[Any, ...]:
 
 
 def within_caps(sweep: Sweep) -> Sweep:
-    """Itself, if each of its runs could have been set with the sliders."""
+    """Itself, if none of its runs is heavier than the sliders allow."""
     problems = [sweep.problem_at(point) for point in sweep.points]  # invalid at any limits
     try:
         _hold([TRIALS, SEED], {"trials": sweep.trials, "seed": sweep.seed + sweep.trials - 1})
         if sweep.size > MOST_RUNS or len(sweep.methods) > MOST_METHODS:
             raise InputError(f"Use at most {MOST_METHODS} methods and {MOST_RUNS:,} runs.")
         for problem in problems:
-            _hold(problem.parameters(), problem.settings())
+            _hold(_stretched(type(problem)), problem.settings())
         varies_method = any(axis.name.startswith(OF_METHOD) for axis in sweep.axes)
         for point in sweep.points if varies_method else sweep.points[:1]:
             for method in range(len(sweep.methods)):
@@ -112,6 +113,17 @@ def within_caps(sweep: Sweep) -> Sweep:
     except InputError as error:
         raise InputError(f"Past this page's limits: {error} {_LARGER}") from None
     return sweep
+
+
+@cache
+def _stretched(kind: type[Problem]) -> list[Parameter]:
+    """The corners of a phase diagram lie beyond the sliders of m and k, and cost no more."""
+    return [replace(p, slider=(0, 256)) if p.name in ("m", "k") else p for p in kind.parameters()]
+
+
+def require_sliders(problem: Problem) -> None:
+    """Refuse a problem that a link cannot open."""
+    _hold(problem.parameters(), problem.settings())
 
 
 def is_large(sweeps: Iterable[Sweep]) -> bool:

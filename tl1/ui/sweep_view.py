@@ -1,16 +1,17 @@
 """The Sweep page's figures, the trial that a click opens, and the sweep as Python."""
 
-from pprint import pformat
-
 import plotly.graph_objects as go
 import streamlit as st
 
+from tl1.errors import InputError
 from tl1.experiments.results import Results, unconverged
 from tl1.experiments.sweep import Sweep
 from tl1.experiments.sweep_file import description
 from tl1.ui import charts
 from tl1.ui.settings import Settings
 from tl1.ui.sweep_charts import curves, phase_diagram
+from tl1.ui.sweep_quantities import require_sliders
+from tl1.ui.text import plain
 
 MEASURES_OFFERED = {"success": "Success", "error": "Error", "seconds": "Time"}
 _ALWAYS = ("matrix", "m", "n", "k", "rows", "columns", "rank", "sampling")
@@ -58,15 +59,21 @@ def _clickable(page: Settings, results: Results, name: str, chart: go.Figure) ->
         if clicked := point.get("customdata"):
             method, place = clicked[:2]
             run = results.typical_run(method, results.sweep.points[place])
-            query = Settings.as_query(run.link())
-            st.switch_page(f"pages/{run.problem.call}.py", query_params=query)
+            try:
+                require_sliders(run.problem)
+            except InputError as error:
+                st.info(plain(f"This trial is beyond the other page's sliders: {error}"))
+                st.code(run.python())
+            else:
+                query = Settings.as_query(run.link())
+                st.switch_page(f"pages/{run.problem.call}.py", query_params=query)
 
 
 def as_python(sweep: Sweep) -> str:
-    described = pformat(description(sweep), width=76, compact=True, sort_dicts=False)
+    entries = "".join(f"    {key!r}: {value!r},\n" for key, value in description(sweep).items())
     return (
         "from tl1.experiments import run_sweep\n\n"
-        f"sweep = {described}\n"
+        f"sweep = {{\n{entries}}}\n"
         "rows = run_sweep(sweep)\n"
         'print(sum(row["outcome"] == "recovered" for row in rows), "of", len(rows), "recovered")'
     )
