@@ -1,16 +1,16 @@
 """Success, time and memory of matrix completion.
 
-python benchmarks/completion.py [given] [found] [noise] [large] [svd] [growth] [--trials N]
+python -m benchmarks.completion [given] [found] [noise] [large] [svd] [growth] [--trials N]
 """
 
 import argparse
 import tracemalloc
 
 import numpy as np
-from common import table
 from joblib import Parallel, delayed
 
 import tl1
+from benchmarks.common import table
 from tl1.arrays import relative_error
 from tl1.problems import CompletionProblem
 

@@ -1,17 +1,17 @@
 """Error and time of MRI reconstruction, beside SigPy's total variation on the same data.
 
-python benchmarks/mri.py [lines] [peer] [others] [photos]
+python -m benchmarks.mri [lines] [peer] [others] [photos]
 """
 
 import argparse
 import time
 
 import numpy as np
-from common import table
 from joblib import Parallel, delayed
 from sigpy.mri.app import TotalVariationRecon
 
 import tl1
+from benchmarks.common import table
 from tl1.arrays import relative_error
 from tl1.experiments.runs import SUCCESS
 from tl1.files.samples import sample_image

@@ -11,6 +11,7 @@ from tl1.lowrank.tables import leading_values, thresholded_matrix
 from tl1.ui.charts import NEUTRAL, PALETTE, axis, colour, figure, line, points
 
 _MOST_LINES = 300  # of a heat map; a larger table shows every second row, or third, and so on
+_MOST_VALUES = 200
 _SIGNED = [[0, PALETTE[1]], [0.5, "#e8e8e8"], [1, PALETTE[4]]]
 
 
@@ -58,7 +59,7 @@ def spectrum_figure(
     M: Array, x: Array, truth: Array | None, metrics: Mapping[str, float]
 ) -> go.Figure:
     rank, standardized = int(metrics.get("rank", 0)), bool(metrics.get("standardized"))
-    count = max(30, rank + rank // 2)
+    count = min(max(30, rank + rank // 2), _MOST_VALUES)
     values = leading_values(thresholded_matrix(M, x, standardized), count)
     values = values[values > 0]
     places = np.arange(1, values.size + 1)

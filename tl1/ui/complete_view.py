@@ -1,5 +1,7 @@
 """The Complete page's controls, its background work and what it says about a run."""
 
+import time
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -61,8 +63,10 @@ def solve(M: Array, truth: Array | None, method: Method, job: Job[Completion]) -
             runs, due = runs + 1, _LIVE_SECONDS
         figures = None
         if step.seconds >= due and runs == 1:
-            due = step.seconds + _LIVE_SECONDS
+            started = time.thread_time()
             figures = _figures(M, step.x, truth, step.metrics)
+            # Those of a large table are slow to build, so they are built less often.
+            due = step.seconds + max(_LIVE_SECONDS, 4 * (time.thread_time() - started))
         task = "Completing" if runs == 1 else "Estimating the error"
         return job.report(step.progress, figures, f"{task}: iteration {step.iteration}")
 
@@ -71,7 +75,9 @@ def solve(M: Array, truth: Array | None, method: Method, job: Job[Completion]) -
     return Completion(complete(M, on_step=on_step, **method.keywords()), None)
 
 
-def _figures(M: Array, x: Array, truth: Array | None, metrics: Any) -> tuple[Figures, go.Figure]:
+def _figures(
+    M: Array, x: Array, truth: Array | None, metrics: Mapping[str, float]
+) -> tuple[Figures, go.Figure]:
     by_column = truth is None and bool(metrics.get("standardized"))
     return heat_maps(M, x, truth, by_column), spectrum_figure(M, x, truth, metrics)
 
