@@ -1,9 +1,10 @@
 """Success and time of the vector solvers, beside their peers on the same problems.
 
-python benchmarks/vectors.py [success] [speed] [growth] [--trials N]
+python -m benchmarks.vectors [success] [speed] [growth] [--trials N]
 """
 
 import argparse
+import logging
 import resource
 import time
 import warnings
@@ -11,11 +12,11 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
 import numpy as np
-from common import table
 from joblib import Parallel, delayed
 from threadpoolctl import threadpool_limits
 
 import tl1
+from benchmarks.common import table
 from tl1.arrays import relative_error
 from tl1.experiments.runs import SUCCESS
 from tl1.experiments.watching import Case
@@ -245,6 +246,7 @@ if __name__ == "__main__":
     parser.add_argument("--trials", type=int)
     args = parser.parse_args()
     warnings.simplefilter("ignore")
+    logging.disable(logging.WARNING)  # spgl1 reports each failed line search
     with threadpool_limits(1):
         for part in args.parts:
             parts[part][0](args.trials or parts[part][1])

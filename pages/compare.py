@@ -59,7 +59,9 @@ with refusals():
         comparison_table(entries)
         views = {"race": "Error against time", "answers": "Reconstructions"}
         views |= {"path": "Regularisation path"} if problem.noise else {}
-        view = page.choose("view", "View", views, buttons=True)
+        switches = st.container(horizontal=True, horizontal_alignment="distribute")
+        with switches:
+            view = page.choose("view", "View", views, buttons=True)
         if view == "race":
             show(page, "Error against time", race_figure(case, entries))
         elif view == "answers":
@@ -74,7 +76,8 @@ with refusals():
                 ]
 
             names = {str(place): str(penalty) for place, penalty in enumerate(by_penalty)}
-            shown = page.choose("path", "Entries of", names, buttons=True)
+            with switches:
+                shown = page.choose("path", "Entries of", names, buttons=True)
             key = (problem, seed, tuple(by_penalty))
             if paths := follow(page, key, trace, name="path", shared=True):
                 side_by_side(page, path_figures(case, paths, int(shown)))

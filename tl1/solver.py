@@ -1,7 +1,7 @@
 """How a solver declares itself to the library calls, the pages and the command line."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from tl1.driver import Iterates
@@ -49,6 +49,8 @@ class Solver:
     models: tuple[str, ...] = ()
     max_iter: int = 1000
     tol: float = 0.0
+    # Options that have an effect with one kind of penalty only. Pages hide them otherwise.
+    only_with: Mapping[str, type[Penalty]] = field(default_factory=dict, hash=False)
 
     def checked_penalty(self, penalty: Any) -> Penalty | None:
         if penalty is None:

@@ -115,9 +115,7 @@ class SmallSystem:
             if not path or not np.allclose(step.x, path[-1], atol=_ROUNDING * self.reach):
                 path.append(tidy(step.x))
 
-        recover(
-            self.A, self.y, penalty=penalty, solver="dca", x0=start, adapt_eps=False, on_step=record
-        )
+        recover(self.A, self.y, penalty=penalty, solver="dca", x0=start, on_step=record)
         return np.array(path)
 
 

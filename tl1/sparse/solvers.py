@@ -66,6 +66,7 @@ SOLVERS = by_name(
         (EQUALITY, REGULARISED, NOISE_BALL),
         max_iter=2000,
         tol=1e-9,
+        only_with={_ADAPT_EPS.name: Log},
     ),
     Solver(
         "dca-admm",
@@ -200,6 +201,7 @@ SOLVERS = by_name(
         (EQUALITY, REGULARISED, NOISE_BALL),
         max_iter=2000,
         tol=1e-9,
+        only_with={_ADAPT_EPS.name: Log},
     ),
     Solver(
         "omp",

@@ -81,6 +81,8 @@ def method_controls(
     options: dict[str, Any] = {}
     keyword = _model_keyword(page, solver, models, prefix, opening) if models else None
     for parameter in (*([keyword] if keyword else []), *solver.options):
+        if not isinstance(penalty, solver.only_with.get(parameter.name, object)):
+            continue
         default = opening.get(parameter.name, parameter.default)
         options[parameter.name] = page.control(replace(parameter, default=default), prefix)
     return Method.of(name, penalty, **options)
@@ -99,6 +101,5 @@ def _model_keyword(
     implied += [model for model, key in keywords.items() if key in opening and not page.linked]
     offered = {model: models[model][0] for model in solver.models}
     help = "What is asked of x besides being sparse."
-    return models[page.choose(f"{prefix}model", "Model", offered, help, next(iter(implied), None))][
-        1
-    ]
+    chosen = page.choose(f"{prefix}model", "Model", offered, help, next(iter(implied), None))
+    return models[chosen][1]

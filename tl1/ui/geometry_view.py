@@ -121,7 +121,7 @@ corners = {system.corners.tolist()}
 print("At the corners:", penalty.value(corners))"""
     if not penalty.has_dc_form:
         return program
-    x0 = None if start is None else start.tolist()
+    x0 = None if start is None else start.round(12).tolist()
     return f"""{program}
-result = tl1.recover(A, y, penalty=penalty, solver="dca", adapt_eps=False, x0={x0})
+result = tl1.recover(A, y, penalty=penalty, solver="dca", x0={x0})
 print("DCA stops at", result.x)"""

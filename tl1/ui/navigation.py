@@ -35,6 +35,8 @@ _STYLE = """<style>
 [data-testid="stMain"] h1 {padding: 0}
 [data-testid="stCaptionContainer"] {opacity: 0.85}
 [data-testid="stElementContainer"][data-stale="true"] {opacity: 1 !important}
+[data-testid="stExpandSidebarButton"] {width: auto; padding-right: 0.4rem; white-space: nowrap}
+[data-testid="stExpandSidebarButton"]::after {content: "Pages and controls"; font-size: 0.9rem}
 .katex-display {overflow-x: auto; overflow-y: hidden}
 @media (max-width: 640px) {[data-testid="stMainBlockContainer"] {padding: 4.2rem 0.8rem 2rem}}
 </style>"""

@@ -178,7 +178,7 @@ def path_figures(
 ) -> dict[str, go.Figure]:
     """The error along every path, and the entries along one."""
     assert case.truth is not None
-    weight, size = axis("Weight λ", type="log"), np.linalg.norm(case.truth) or 1.0
+    weight, size = axis("Weight λ", type="log", dtick=1), np.linalg.norm(case.truth) or 1.0
     errors = [
         line(lams, np.linalg.norm(xs - case.truth, axis=1) / size, str(p), stroke(p))
         for p, lams, xs in paths
