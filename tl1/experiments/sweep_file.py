@@ -48,6 +48,8 @@ def loads(content: bytes | str) -> Sweep:
         raise InputError(f"The sweep file is over {MAX_BYTES:,} bytes. Choose a saved sweep.")
     try:
         described = json.loads(content)
+    except UnicodeDecodeError:
+        raise InputError("The sweep file is not Unicode text. Save it as UTF-8.") from None
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"The sweep file is not JSON ({str(error)[:100]}). Correct it, or save one again."

@@ -89,8 +89,12 @@ def read_text(text: str, notes: list[str], options: Options) -> Table:
         count += len(cells)
         require_entries([count // 2], options.max_entries)  # labels may double the count
         rows.append(Row(line + skip, list(cells)))
-    if delimiter == _ONE_COLUMN:  # "" alone on a line is how a blank differs from an empty row
-        rows = [Row(r.line, ["nan"]) if lines[r.line - skip - 1] == '""' else r for r in rows]
+    if delimiter == _ONE_COLUMN:  # below the heading, "" is how pandas writes a blank
+        start = max((row.line for row in rows[:10] if row.is_note), default=0)
+        blanks = {
+            line for line, text in enumerate(lines, skip + 1) if text == '""' and line > start
+        }
+        rows = [Row(row.line, ["nan"]) if row.line in blanks else row for row in rows]
     table = table_from_rows(rows, options, semicolons=delimiter == ";")
     name = _FORMATS.get(delimiter, f"text separated by {delimiter!r}")
     return dataclasses.replace(table, format=name, notes=(*table.notes, *notes))
