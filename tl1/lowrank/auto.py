@@ -58,7 +58,7 @@ def auto(
     candidates = []
     for view in views:
         candidates.append((yield from _validated(view, held, rng, q=0.0)))
-    low = _better(*candidates, held) if len(views) > 1 else candidates[0]
+    low = _better(candidates[0], candidates[1], held) if len(views) > 1 else candidates[0]
     if not low.exact and math.prod(observed.shape) <= SMALL:
         # Near the limit of recovery, the held-out entries can be the ones that were needed.
         meanwhile = low.view.report(low.triplets.matrix(low.kept), low.kept.size, low.eps)

@@ -10,13 +10,17 @@ from tl1.arrays import Array
 from tl1.lowrank.tables import leading_values, thresholded_matrix
 from tl1.ui.charts import NEUTRAL, PALETTE, axis, colour, figure, line, points
 
-_MOST_LINES = 300  # of a heat map; a larger table shows every second row, or third, and so on
 _MOST_VALUES = 200
 _SIGNED = [[0, PALETTE[1]], [0.5, "#e8e8e8"], [1, PALETTE[4]]]
 
 
-def heat_maps(M: Array, x: Array, truth: Array | None, by_column: bool) -> dict[str, go.Figure]:
-    """With `by_column`, each column is shown in standard deviations from its own mean."""
+def heat_maps(
+    M: Array, x: Array, truth: Array | None, by_column: bool, lines: int
+) -> dict[str, go.Figure]:
+    """With `by_column`, each column is shown in standard deviations from its own mean.
+
+    A table with more than `lines` rows or columns shows every second one, or third, and so on.
+    """
     shown = {"Observed": M, "Completed": x}
     if truth is not None:
         shown = {"Truth": truth, **shown}
@@ -29,15 +33,17 @@ def heat_maps(M: Array, x: Array, truth: Array | None, by_column: bool) -> dict[
             for name, values in shown.items()
         }
     span = np.nanquantile(next(iter(shown.values())), [0.01, 0.99]).tolist()
-    maps = {name: _heat_map(name, values, span, "Viridis") for name, values in shown.items()}
+    maps = {name: _heat_map(name, values, span, "Viridis", lines) for name, values in shown.items()}
     if truth is not None:
         top = float(np.quantile(np.abs(x - truth), 0.995)) or 1.0
-        maps["Error"] = _heat_map("Error", x - truth, [-top, top], _SIGNED)
+        maps["Error"] = _heat_map("Error", x - truth, [-top, top], _SIGNED, lines)
     return maps
 
 
-def _heat_map(title: str, values: Array, span: Sequence[float], scale: object) -> go.Figure:
-    rows, columns = (np.arange(0, n, math.ceil(n / _MOST_LINES)) for n in values.shape)
+def _heat_map(
+    title: str, values: Array, span: Sequence[float], scale: object, lines: int
+) -> go.Figure:
+    rows, columns = (np.arange(0, n, math.ceil(n / lines)) for n in values.shape)
     trace = {
         "type": "heatmap",
         "name": title,

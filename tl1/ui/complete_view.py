@@ -24,6 +24,7 @@ from tl1.ui.work_queue import Job
 
 _RANK = Parameter("rank", 0, "Rank given", "What the solver is told. At 0 it is not told.", (0, 60))
 _LIVE_SECONDS = 0.4
+_LINES, _LIVE_LINES = 300, 100  # of a heat map; a browser busy with large ones is slow to take Stop
 
 Figures = dict[str, go.Figure]
 
@@ -64,7 +65,7 @@ def solve(M: Array, truth: Array | None, method: Method, job: Job[Completion]) -
         figures = None
         if step.seconds >= due and runs == 1:
             started = time.thread_time()
-            figures = _figures(M, step.x, truth, step.metrics)
+            figures = _figures(M, step.x, truth, step.metrics, _LIVE_LINES)
             # Those of a large table are slow to build, so they are built less often.
             due = step.seconds + max(_LIVE_SECONDS, 4 * (time.thread_time() - started))
         task = "Completing" if runs == 1 else "Estimating the error"
@@ -76,10 +77,10 @@ def solve(M: Array, truth: Array | None, method: Method, job: Job[Completion]) -
 
 
 def _figures(
-    M: Array, x: Array, truth: Array | None, metrics: Mapping[str, float]
+    M: Array, x: Array, truth: Array | None, metrics: Mapping[str, float], lines: int
 ) -> tuple[Figures, go.Figure]:
     by_column = truth is None and bool(metrics.get("standardized"))
-    return heat_maps(M, x, truth, by_column), spectrum_figure(M, x, truth, metrics)
+    return heat_maps(M, x, truth, by_column, lines), spectrum_figure(M, x, truth, metrics)
 
 
 def show_live(figures: tuple[Figures, go.Figure]) -> None:
@@ -117,7 +118,7 @@ def verdict(done: Completion, truth: Array | None, noise: float) -> None:
 
 
 def show_result(page: Settings, M: Array, truth: Array | None, result: Result) -> None:
-    maps, spectrum = _figures(M, result.x, truth, result.history[-1])
+    maps, spectrum = _figures(M, result.x, truth, result.history[-1], _LINES)
     for row in (maps, {"Singular values": spectrum, "Convergence": path_figure(result.history)}):
         for column, (name, chart) in zip(st.columns(len(row)), row.items(), strict=True):
             with column:

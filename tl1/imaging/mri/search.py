@@ -43,9 +43,10 @@ def search(
     background: bool,
 ) -> Iterates:
     gradient = Gradient(scan.shape, diagonals)
+    pixels = math.prod(scan.shape)
     if isinstance(penalty, L1):
         lengths = [0]
-    elif scan.count > SCARCE * math.sqrt(math.prod(scan.shape)):
+    elif scan.count > min(SCARCE * math.sqrt(pixels), pixels / 2):
         lengths = [FIRST_SEARCH // 4]
     else:
         # Noisy data never show that the search is over, so they would use up every round.
