@@ -1,3 +1,4 @@
+import os
 import socket
 import subprocess
 import sys
@@ -31,3 +32,11 @@ def test_a_port_in_use_is_named(capsys):
 def test_the_library_loads_none_of_the_app():
     code = "import sys, tl1; sys.exit(bool({'streamlit', 'plotly'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_help_prints_on_an_ascii_console():
+    command = [sys.executable, "-m", "tl1.cli", "recover", "--help"]
+    ran = subprocess.run(
+        command, env=os.environ | {"PYTHONIOENCODING": "ascii"}, capture_output=True
+    )
+    assert ran.returncode == 0 and b"--sparsity" in ran.stdout

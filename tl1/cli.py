@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import socket
 import sys
 from collections.abc import Sequence
@@ -20,6 +21,8 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # not every console has × and ‖
     try:
         args = _parser().parse_args(argv)
         return args.run(args)

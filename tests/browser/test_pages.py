@@ -81,7 +81,7 @@ def test_play_runs_through_the_iterates(visit):
 
 def test_stop_keeps_the_iterate_so_far(visit):
     page = visit("recover?k=60&method.solver=auto&method.effort=4", wait=False)
-    page.get_by_role("button", name="Stop").click()
+    page.get_by_test_id("stMain").get_by_role("button", name="Stop").click()
     expect(page.get_by_text("Stopped on request")).to_be_visible()
     expect(page.locator(".scatterlayer .point").first).to_be_visible()
     expect(page.get_by_role("button", name="Run again")).to_be_visible()

@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from functools import cache
 
 import streamlit as st
+from starlette.formparsers import MultiPartParser
 
 from tl1.driver import one_blas_thread
 from tl1.files.locations import APP_ROOT
@@ -46,6 +47,7 @@ _this_run = threading.local()
 
 def navigate() -> None:
     _share_the_cores()
+    MultiPartParser.spool_max_size = 0  # no limit: by default an upload over 1 MB goes to disk
     st.set_page_config(page_icon=APP_ROOT / "assets/logo.svg", layout="wide")
     st.logo(str(APP_ROOT / "assets/logo.svg"), size="large")
     # The default page has no route of its own, so Home is listed twice to answer at /home too.

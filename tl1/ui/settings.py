@@ -1,6 +1,7 @@
 """A page's settings: each is a control, survives a change of page, and is part of the link."""
 
 import math
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
@@ -14,6 +15,7 @@ from tl1.parameters import Parameter
 from tl1.ui.text import plain
 
 LINK_VERSION = "1"
+_RESEND_SECONDS = 3
 
 
 class Settings:
@@ -53,6 +55,7 @@ class Settings:
         value = self._values.get(name, parameter.default)
         if not _offered(parameter, value):
             value = parameter.default
+        value = type(parameter.default)(value)
         self.used[name] = value
         return value
 
@@ -69,10 +72,14 @@ class Settings:
         if (choices := parameter.choices) is not None:
             common |= {"options": list(choices), "format_func": lambda key: choices.get(key, key)}
             if buttons:
-                st.segmented_control(**common, required=True, label_visibility="collapsed")
+                st.segmented_control(
+                    **common, default=value, required=True, label_visibility="collapsed"
+                )
             else:
-                st.selectbox(**common, filter_mode=None)
-        elif isinstance(parameter.default, bool):
+                st.selectbox(**common, index=list(choices).index(value), filter_mode=None)
+            return value
+        common["value"] = value
+        if isinstance(parameter.default, bool):
             st.toggle(**common)
         elif parameter.log:
             options = sorted({*_log_stops(low, high, isinstance(parameter.default, int)), value})
@@ -118,6 +125,7 @@ class Settings:
         value = self.used[name] = [key for key in self._values.get(name, default) if key in choices]
         st.multiselect(
             **self._bind(name, value, label, help),
+            default=value,
             options=list(choices),
             format_func=lambda key: choices.get(key, key),
             max_selections=most,
@@ -140,12 +148,15 @@ class Settings:
             self._values[name] = self._unread.pop(name)[:longest]
         value = self.used[name] = self._values.get(name, default)
         widget = st.text_area if lines else st.text_input
-        widget(**self._bind(name, value, label, help), max_chars=longest)
+        widget(**self._bind(name, value, label, help), value=value, max_chars=longest)
         return value
 
     def _bind(self, name: str, value: Any, label: str, help: str) -> dict[str, Any]:
-        key = f"{self.route}:{name}"
-        if key not in st.session_state or st.session_state[key] != value:
+        key, sending = f"{self.route}:{name}", st.session_state.setdefault("sending", {})
+        if st.session_state.get(key, value) != value:
+            sending[key] = time.monotonic() + _RESEND_SECONDS
+        # A run that is cut short never reaches the browser, so a change is sent more than once.
+        if time.monotonic() < sending.get(key, 0):
             st.session_state[key] = value
 
         def remember() -> None:

@@ -152,6 +152,7 @@ def inpaint_pixels(
     penalty = method.checked_penalty(penalty)
     settings, budget = method.checked_options(options)
     noise = 0.0 if noise is None else NOISE.check(noise)
+    noise = noise and max(noise, 1e-7)  # the solvers work in single precision
     random = random_generator(seed)
     missing = checked_mask(missing, pixels.shape[:2])
     bounds = (0.0, 1.0) if pixels.dtype.kind == "u" else value_bounds(pixels, missing, noise)

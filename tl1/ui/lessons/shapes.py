@@ -28,7 +28,9 @@ def _first_touch(page: Settings, angle: int) -> Onward:
     reach, style = 1.7, {"color": PALETTE[2], "width": 2, "dash": "dash"}
     chart = touch_figure(system, L1(), height=_HEIGHT, reach=reach)
     chart.add_trace(line(circle.real, circle.imag, "Circle", style))
-    chart.add_trace(points(*shortest[:, None], "Shortest", {"color": PALETTE[2], "size": 12}))
+    chart.add_trace(
+        points(shortest[:1], shortest[1:], "Shortest", {"color": PALETTE[2], "size": 12})
+    )
     show(page, "Diamond and circle", chart)
     where = f"at **{spelt(best[0])}**" if len(best) == 1 else "**along a whole side**"
     st.markdown(f"The diamond touches {where}, and the circle at **{spelt(shortest)}**.")
