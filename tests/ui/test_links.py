@@ -1,5 +1,6 @@
 """Share links, which are a released format, and the Python that goes with them."""
 
+from pathlib import Path
 from urllib.parse import parse_qsl
 
 import numpy as np
@@ -10,8 +11,8 @@ from tl1.ui.navigation import PAGES
 
 WITH_SETTINGS = [route for route in PAGES if route != "home"]
 
-# Never change these: people have them in their slides. Each comes with something that it shows.
-PINNED = {}
+_LINES = Path(__file__).with_name("released_links.txt").read_text("utf-8").splitlines()
+PINNED = dict(line.split("  ", 1) for line in _LINES if not line.startswith("#"))
 
 
 @pytest.mark.parametrize("link", PINNED, ids=lambda link: link.split("?")[0])
@@ -20,7 +21,7 @@ def test_a_released_link_shows_what_it_did(link, open_app):
     query = dict(parse_qsl(query, keep_blank_values=True))
     app = open_app(route, query)
     assert not link_notices(app) and not app.error
-    assert PINNED[link] in words(app)
+    assert PINNED[link] in words(app) + "".join(table.value.to_csv() for table in app.dataframe)
     assert query.items() <= shared(app, route)[0].items()
 
 

@@ -57,8 +57,8 @@ def _heat_map(
         "hoverongaps": False,
         "hovertemplate": "row %{y}, column %{x}: %{z:.4g}<extra></extra>",
     }
-    across = axis("column", showgrid=False, tickangle=0)
-    return figure([trace], across, axis("row", autorange="reversed", showgrid=False), 225, title)
+    across = axis("", showgrid=False, tickangle=0)
+    return figure([trace], across, axis("", autorange="reversed", showgrid=False), 225, title)
 
 
 def spectrum_figure(
@@ -80,7 +80,7 @@ def spectrum_figure(
     if threshold := metrics.get("threshold"):
         style = {"color": PALETTE[4], "dash": "dash", "width": 2}
         traces.append(line([0.5, values.size + 0.5], [threshold] * 2, "Threshold", style))
-    return figure(traces, "index", axis("singular value", type="log"), 270, "Singular values")
+    return figure(traces, "Index", axis("Singular value", type="log"), 270, "Singular values")
 
 
 def path_figure(history: Sequence[Mapping[str, float]]) -> go.Figure:
@@ -92,8 +92,8 @@ def path_figure(history: Sequence[Mapping[str, float]]) -> go.Figure:
         line(steps, misfits, "Misfit at the observed entries", {"color": colour(None), "width": 3}),
         line(steps, ranks, "Rank", {"color": NEUTRAL, "dash": "dot", "shape": "hv"}, yaxis="y2"),
     ]
-    rank = axis("rank", overlaying="y", side="right", rangemode="tozero", showgrid=False)
-    misfit = axis("relative misfit", type="log")
+    rank = axis("Rank", overlaying="y", side="right", rangemode="tozero", showgrid=False)
+    misfit = axis("Relative misfit", type="log")
     return figure(
-        traces, "iteration", misfit, 270, "Convergence", yaxis2=rank | {"tickmode": "auto"}
+        traces, "Iteration", misfit, 270, "Convergence", yaxis2=rank | {"tickmode": "auto"}
     )

@@ -108,7 +108,7 @@ class Bench:
         ]
         for name, method, image in list(zip(self.names, self.methods, images, strict=False))[1:]:
             traces.append(line(columns, image[row], name, stroke(method.penalty, 2)))
-        return figure(traces, axis("column"), "intensity", 300, "Along the middle row")
+        return figure(traces, axis("Column"), "Intensity", 300, "Along the middle row")
 
 
 def _png(image: Array) -> bytes:
