@@ -18,7 +18,7 @@ with method_tab:
     methods = mri_methods(page)
 
 st.caption("The data are simulated and single-coil. This is not for clinical use.")
-python, uploaded = None, subject is None or subject.identity is not None
+python, uploaded = None, subject is None or subject.upload is not None
 if subject is None:
     st.info("Upload an image in the sidebar.", icon=":material/upload:")
 else:

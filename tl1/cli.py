@@ -22,7 +22,10 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # not every console has × and ‖
+        # Not every encoding has × and ‖: a console gets escapes, and a file gets UTF-8.
+        sys.stdout.reconfigure(
+            encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace"
+        )
     try:
         args = _parser().parse_args(argv)
         return args.run(args)

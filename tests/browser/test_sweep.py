@@ -26,7 +26,7 @@ def click_on(page, mark):
 def test_stop_keeps_the_runs_and_a_click_opens_a_trial(visit):
     page = visit("sweep?trials=500", wait=False)
     expect(page.get_by_text(re.compile(r"of 19,500 runs, about .* left"))).to_be_visible()
-    page.get_by_role("button", name="Stop").click()
+    page.get_by_test_id("stMain").get_by_role("button", name="Stop").click()
     expect(page.get_by_text("Stopped after")).to_be_visible()
     wait_until_idle(page)
     rows = list(csv.DictReader(downloaded(page, "Every run").splitlines()))

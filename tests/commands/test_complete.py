@@ -39,6 +39,7 @@ def test_a_european_spreadsheet_keeps_its_labels(run, encoding):
     run("euro.csv -o out.xlsx")
     table = read_table("out.xlsx")
     assert table.row_labels[:2] == ("Zürich", "Köln") and table.column_labels[-1] == "May"
+    assert table.corner == "Region"
     np.testing.assert_allclose(table.values, WHOLE, rtol=1e-8)
 
 

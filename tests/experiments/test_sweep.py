@@ -246,5 +246,5 @@ def test_l1_fails_where_the_theory_says():
 
 def test_a_missing_dask_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"tl1\[cluster\]"):
+    with pytest.raises(InputError, match="'cluster' extra"):
         run_sweep(SMALL, scheduler="tcp://127.0.0.1:0")

@@ -45,12 +45,11 @@ def run(args: argparse.Namespace) -> int:
             result, held_out = complete(blanks.usable, on_step=on_step, **keywords), None
         else:
             result, held_out = complete_and_check(blanks.usable, on_step, **keywords)
-    labels = {"row_labels": table.row_labels, "column_labels": table.column_labels}
     filled = blanks.filled(result.x)
-    args.output.write_bytes(table_bytes(filled, args.output.suffix, name="M", **labels))
+    args.output.write_bytes(table_bytes(filled, args.output.suffix, name="M", **table.labels))
     status = report(result)
     print(f"Blanks filled: {np.isnan(blanks.usable).sum():,}.")
-    for note in (held_out, blanks.left_blank(**labels)):
+    for note in (held_out, blanks.left_blank(table.row_labels, table.column_labels)):
         if note:
             print(note)
     return status

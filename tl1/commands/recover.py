@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
     model = {"lam": args.lam, "noise": args.noise, "sparsity": args.sparsity}
     with progress_bar("Recovering") as on_step:
         result = tl1.recover(A.values, y, **model, **keywords, on_step=on_step)
-    labels = {"row_labels": A.column_labels, "column_labels": ["x"] if A.column_labels else None}
+    labels: dict[str, Any] = {"row_labels": A.column_labels, "column_labels": ["x"] if A.column_labels else None}
     args.output.write_bytes(table_bytes(result.x, args.output.suffix, name="x", **labels))
     status = report(result)
     if truth is not None:

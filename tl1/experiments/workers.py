@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import ExitStack, contextmanager
 from functools import cache
+from multiprocessing import active_children, current_process
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ from tl1.parameters import Parameter
 
 WORKERS = Parameter("workers", 1, "Workers", "How many processes run trials.", limits=(1, 1024))
 _MOST_BACKGROUND_WORKERS = 4  # each takes about 100 MB
+_HEAD_START_SECONDS = 0.4
 _BELOW_NORMAL = 0x4000  # a priority class of Windows
 
 OnOutcomes = Callable[[int, Mapping[Key, Outcome]], object]
@@ -53,6 +55,8 @@ def fill_in_background(
     """
     from joblib import cpu_count
 
+    if not singly and not active_children():
+        _head_start(parts, on_outcomes)
     count = min(max(cpu_count(), 2), _MOST_BACKGROUND_WORKERS)  # one would run in the server
     scratch = tempfile.TemporaryDirectory(prefix="tl1-", ignore_cleanup_errors=True)
     with scratch as folder, _processes(count):
@@ -69,6 +73,18 @@ def fill_in_background(
             _dispatch(parts, on_outcomes, wanted, stop.is_set, singly)
         finally:
             ended.set()
+
+
+def _head_start(parts: Sequence[Results], on_outcomes: OnOutcomes) -> None:
+    """Workers take a second or two to start, so the first few quick runs are done here."""
+    deadline = time.monotonic() + _HEAD_START_SECONDS
+    for index, part in enumerate(parts):
+        for keys in part.missing(0):
+            outcomes = run_trial(part.sweep, keys, lambda _: time.monotonic() > deadline)
+            if time.monotonic() > deadline:
+                return  # a run cut short is left to the workers
+            part.outcomes.update(outcomes)
+            on_outcomes(index, outcomes)
 
 
 def _dispatch(
@@ -116,7 +132,9 @@ def _cluster(address: str) -> Iterator[None]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("scheduler needs Dask. Install it: pip install 'tl1[cluster]'.") from None
+        raise InputError(
+            "scheduler needs Dask, the 'cluster' extra: pip install 'dask[distributed]'."
+        ) from None
     with ExitStack() as stack:
         try:
             client = stack.enter_context(Client(address, timeout=10))
@@ -154,8 +172,6 @@ def _work(
 @cache
 def _settle_in(background: bool) -> None:
     """Once in each of joblib's processes: give way to the server, and do not outlive it."""
-    from multiprocessing import current_process
-
     if not current_process().name.startswith("LokyProcess"):
         return
     if background:

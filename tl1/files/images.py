@@ -105,7 +105,7 @@ def _formats(data: bytes, role: str) -> tuple[str, ...]:
     except ImportError:
         raise InputError(
             f"The {role} file is HEIC, which needs the 'heic' extra. Install that with "
-            "pip install 'tl1[heic]' (it adds pillow-heif), or save the picture as JPEG."
+            "pip install pillow-heif, or save the picture as JPEG."
         ) from None
     pillow_heif.register_heif_opener()
     return ("HEIF",)

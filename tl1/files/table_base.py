@@ -4,6 +4,7 @@ import math
 import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from tl1.arrays import Array
 from tl1.errors import InputError
@@ -24,6 +25,12 @@ class Table:
     column_labels: Labels = None
     format: str = ""
     notes: tuple[str, ...] = ()
+    corner: str = ""  # the heading of the row labels
+
+    @property
+    def labels(self) -> dict[str, Any]:
+        """The keywords with which `table_bytes` writes a table labelled like this one."""
+        return {key: getattr(self, key) for key in ("row_labels", "column_labels", "corner")}
 
     @property
     def description(self) -> str:

@@ -64,6 +64,7 @@ def table_from_rows(rows: list[Row], options: Options, semicolons: bool = False)
         tuple(label(row.cells[0]) for row in body) if labelled else None,
         tuple(map(label, [*header.cells, *[""] * width][first:width])) if header else None,
         notes=tuple(account),
+        corner=label(header.cells[0]) if header and labelled else "",
     )
 
 

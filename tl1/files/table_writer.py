@@ -24,6 +24,7 @@ def table_bytes(
     *,
     row_labels: Names = None,
     column_labels: Names = None,
+    corner: str = "",
     name: str = "x",
 ) -> bytes:
     """The file for a suffix in `SUFFIXES`. Text and workbooks keep the labels.
@@ -38,7 +39,7 @@ def table_bytes(
         if labels is not None and len(labels) != count:
             raise InputError(f"There are {len(labels)} labels for {count} lines. Pass one each.")
     stream = io.BytesIO()
-    write(stream, array, name, _rows(_columns(array), row_labels, column_labels))
+    write(stream, array, name, _rows(_columns(array), row_labels, column_labels, corner))
     return stream.getvalue()
 
 
@@ -52,9 +53,11 @@ def _columns(array: Array) -> Array:
     return array.reshape(len(array), -1)
 
 
-def _rows(matrix: Array, row_labels: Names, column_labels: Names) -> Iterator[list[Any]]:
+def _rows(
+    matrix: Array, row_labels: Names, column_labels: Names, corner: str
+) -> Iterator[list[Any]]:
     if column_labels is not None:
-        yield [*([] if row_labels is None else [""]), *map(str, column_labels)]
+        yield [*([] if row_labels is None else [corner]), *map(str, column_labels)]
     for index, row in enumerate(matrix):
         cells = [value if math.isfinite(value) else repr(value) for value in row.tolist()]
         yield cells if row_labels is None else [str(row_labels[index]), *cells]

@@ -7,14 +7,12 @@ from pathlib import PurePath
 import streamlit as st
 
 from tl1.arrays import Array
-from tl1.errors import InputError
 from tl1.experiments.runs import Method
 from tl1.files.matrices import Table, read_table, table_bytes
 from tl1.lowrank.tables import Blanks
-from tl1.ui.own_data import MAX_PAGE_ENTRIES, Upload, _reading_options
+from tl1.ui.own_data import MAX_PAGE_ENTRIES, reading_options
 from tl1.ui.text import plain
-
-_FILE, _PARSED = "complete:file", "complete:parsed"
+from tl1.ui.uploads import Upload, kept_upload, read_once
 
 
 @dataclass(frozen=True)
@@ -25,36 +23,23 @@ class OwnTable:
 
 
 def table_upload() -> Upload | None:
-    state = st.session_state
-    forget = partial(state.pop, _FILE, None)
     help = (
         "CSV, TSV, text, .xlsx, .npy, .npz, .mat or MatrixMarket, with up to "
         f"{MAX_PAGE_ENTRIES:,} cells. An empty cell or NaN is a blank."
     )
-    file = st.file_uploader("Table with blanks", key="complete:upload", help=help, on_change=forget)
-    if file is not None and _FILE not in state:
-        state[_FILE] = Upload(file.file_id, file.name, file.getvalue())
-    if (upload := state.get(_FILE)) is None:
-        state.pop(_PARSED, None)
-        return None
-    if file is None:  # the widget forgets its file when the page is left
-        st.button(f"Remove {plain(upload.name)}", on_click=forget)
-    return replace(upload, options=_reading_options("complete:read", "the table"))
+    if upload := kept_upload("complete:upload", "Table with blanks", help):
+        return replace(upload, options=reading_options("complete:read", "the table"))
+    return None
+
+
+def _read(upload: Upload) -> OwnTable:
+    options = dict(upload.options)
+    table = read_table(upload.opened(), prefer=("M",), max_entries=MAX_PAGE_ENTRIES, **options)
+    return OwnTable(upload, table, Blanks.of(table.values))
 
 
 def read_own_table(upload: Upload) -> OwnTable:
-    """Each file is parsed once, not at every move of a slider."""
-    key = upload.identity, upload.options
-    if st.session_state.get(_PARSED, (None,))[0] != key:
-        try:
-            table = read_table(
-                upload.opened(), prefer=("M",), max_entries=MAX_PAGE_ENTRIES, **dict(upload.options)
-            )
-            st.session_state[_PARSED] = key, OwnTable(upload, table, Blanks.of(table.values))
-        except InputError as error:
-            st.session_state[_PARSED] = key, str(error)
-    if isinstance(own := st.session_state[_PARSED][1], str):
-        raise InputError(own)
+    own = read_once("complete", upload, _read)
     st.caption(plain(f"{upload.name}: {own.table.description}"))
     if note := own.blanks.left_blank(own.table.row_labels, own.table.column_labels):
         st.warning(plain(note), icon=":material/warning:")
@@ -65,7 +50,7 @@ def offer_table(x: Array, own: OwnTable | None) -> None:
     stem, labels = "matrix", {}
     if own is not None:
         stem, x = PurePath(own.upload.name).stem, own.blanks.filled(x)
-        labels = {"row_labels": own.table.row_labels, "column_labels": own.table.column_labels}
+        labels = own.table.labels
     with st.container(horizontal=True):
         for suffix in (".csv", ".xlsx", ".npy"):
             if suffix != ".xlsx" or x.shape[1] < 16_000:  # a sheet is no wider

@@ -16,10 +16,11 @@ from tl1.files.photo import Photo, to_depth
 from tl1.imaging.inpainting.repair import repair
 from tl1.ui.inpaint_brush import paint
 from tl1.ui.inpaint_pictures import show_picture
-from tl1.ui.inpaint_uploads import PRACTICE, OwnPhoto, kept_file
+from tl1.ui.inpaint_uploads import PRACTICE, OwnPhoto
 from tl1.ui.jobs import follow
 from tl1.ui.settings import Settings
 from tl1.ui.text import how_it_ended, refusals
+from tl1.ui.uploads import kept_upload
 from tl1.ui.work_queue import Job
 
 _SOURCES = {"brush": "Paint over it", "file": "Upload a mask", "alpha": "Transparent pixels"}
@@ -76,8 +77,8 @@ def marking_controls(page: Settings, own: OwnPhoto) -> tuple[str, Marking | None
     if source == "alpha":
         return source, Marking(source, partial(transparent_pixels, own.photo))
     help = "A picture of the same size, white where pixels are to be filled in."
-    if source == "file" and (file := kept_file("mask", "Mask", help)):
-        return source, Marking(file.file_id, partial(read_mask, file, own.photo.shape))
+    if source == "file" and (file := kept_upload("inpaint:upload:mask", "Mask", help)):
+        return source, Marking(file.identity, lambda: read_mask(file.opened(), own.photo.shape))
     return source, None
 
 

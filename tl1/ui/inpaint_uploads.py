@@ -12,6 +12,7 @@ from tl1.files.images import read_photo
 from tl1.files.photo import Photo
 from tl1.files.samples import SCRATCHES, scratched_sample
 from tl1.ui.text import plain, refusals
+from tl1.ui.uploads import kept_upload
 
 _BACKDROP = 2000  # pixels on the longer side
 PRACTICE = "practice"
@@ -38,23 +39,12 @@ class OwnPhoto:
         return f"data:image/jpeg;base64,{base64.b64encode(jpeg).decode()}"
 
 
-def kept_file(role: str, label: str, help: str) -> Any:
-    """An uploader whose file outlives the widget, which forgets it when the page is left."""
-    kept = st.session_state.setdefault("inpaint:files", {})
-    key = f"inpaint:upload:{role}"
-    file = st.file_uploader(label, key=key, help=help, on_change=kept.pop, args=(role, None))
-    if file is not None:
-        kept[role] = file
-    elif role in kept:
-        st.button(f"Remove {plain(kept[role].name)}", f"{key}:drop", on_click=kept.pop, args=[role])
-    return kept.get(role)
-
-
 def own_photo(messages: Any) -> OwnPhoto | None:
     """The uploaded photograph. A file that cannot be read leaves the last one, with its strokes."""
     state = st.session_state
     formats = "JPEG, PNG, WebP, AVIF, HEIC, TIFF, BMP or GIF, up to 50 MB and 50 megapixels."
-    file = kept_file("photo", "Your photograph", f"{formats} It is held in memory only.")
+    help = f"{formats} It is held in memory only."
+    file = kept_upload("inpaint:upload:photo", "Your photograph", help)
     own = state.get("inpaint:photo")
     if file is None:
         # Taking a refused file away must not take the last good one with it.
@@ -62,10 +52,10 @@ def own_photo(messages: Any) -> OwnPhoto | None:
             own = None
         elif own is not None:
             st.button(f"Remove {plain(own.name)}", on_click=state.pop, args=["inpaint:photo"])
-    elif own is None or own.identity != file.file_id:
-        state["inpaint:latest"] = file.file_id
+    elif own is None or own.identity != file.identity:
+        state["inpaint:latest"] = file.identity
         with messages, refusals():
-            own = OwnPhoto(file.file_id, file.name, read_photo(file))
+            own = OwnPhoto(file.identity, file.name, read_photo(file.opened()))
     state["inpaint:photo"] = own
     return own
 

@@ -1,15 +1,12 @@
 """The list of pages, and the frame that each one runs in."""
 
 import threading
-from contextlib import ExitStack
-from functools import cache
 
 import streamlit as st
-from starlette.formparsers import MultiPartParser
 
-from tl1.driver import one_blas_thread
 from tl1.files.locations import APP_ROOT
 from tl1.ui.jobs import leave_other_pages
+from tl1.ui.server import prepare_process
 from tl1.ui.settings import Settings
 from tl1.ui.text import refusals
 
@@ -46,8 +43,7 @@ _this_run = threading.local()
 
 
 def navigate() -> None:
-    _share_the_cores()
-    MultiPartParser.spool_max_size = 0  # no limit: by default an upload over 1 MB goes to disk
+    prepare_process()
     st.set_page_config(page_icon=APP_ROOT / "assets/logo.svg", layout="wide")
     st.logo(str(APP_ROOT / "assets/logo.svg"), size="large")
     # The default page has no route of its own, so Home is listed twice to answer at /home too.
@@ -94,11 +90,3 @@ def page_link(route: str, label: str, query: dict[str, object] | None = None) ->
         icon=":material/arrow_forward:",
         query_params=Settings.as_query(query) if query else None,
     )
-
-
-@cache
-def _share_the_cores() -> ExitStack:
-    """Visitors share the cores, so no one product should take them all."""
-    for_ever = ExitStack()
-    for_ever.enter_context(one_blas_thread())
-    return for_ever

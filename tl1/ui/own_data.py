@@ -1,6 +1,5 @@
 """A visitor's own A, y and x. They stay in that visitor's session, in memory."""
 
-import io
 import re
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
@@ -16,6 +15,7 @@ from tl1.experiments.watching import Case
 from tl1.files.matrices import Table, read_table, read_vector, table_bytes, table_names
 from tl1.files.systems import NAMES, aligned, holds
 from tl1.ui.text import plain
+from tl1.ui.uploads import Upload, kept_upload, read_once
 
 MAX_PAGE_ENTRIES = 1_000_000
 _MAX_SIDE = 20_000  # every entry of x is drawn, in each of the frames kept
@@ -34,19 +34,6 @@ _CHOICES: dict[str, tuple[str, dict[str, Any]]] = {
 
 
 @dataclass(frozen=True)
-class Upload:
-    identity: str
-    name: str
-    data: bytes
-    options: tuple[tuple[str, Any], ...] = ()
-
-    def opened(self) -> io.BytesIO:
-        stream = io.BytesIO(self.data)
-        stream.name = self.name
-        return stream
-
-
-@dataclass(frozen=True)
 class OwnData:
     key: Hashable
     case: Case
@@ -58,28 +45,14 @@ def upload_controls() -> dict[str, Upload]:
         "CSV, TSV, text, .xlsx, .npy, .npz, .mat or MatrixMarket, with up to "
         f"{MAX_PAGE_ENTRIES:,} entries. One workbook or archive may hold A, y and x."
     )
-    kept: dict[str, Upload] = st.session_state.setdefault("own:files", {})
     uploads = {}
     for part, prompt in _PROMPTS.items():
-        key = f"own:{part}"
-        forget = partial(_forget, part)
-        file = st.file_uploader(prompt, key=key, on_change=forget, max_upload_size=_MEGABYTES[part])
-        if file is not None and part not in kept:
-            kept[part] = Upload(file.file_id, file.name, file.getvalue())
-        if upload := kept.get(part):
-            if file is None:  # the widget forgets its file when the page is left
-                st.button(f"Remove {plain(upload.name)}", f"{key}:drop", on_click=forget)
-            options = _reading_options(key, part)
-            uploads[part] = Upload(upload.identity, upload.name, upload.data, options)
+        if upload := kept_upload(f"own:{part}", prompt, megabytes=_MEGABYTES[part]):
+            uploads[part] = replace(upload, options=reading_options(f"own:{part}", part))
     return uploads
 
 
-def _forget(part: str) -> None:
-    st.session_state["own:files"].pop(part, None)
-    st.session_state.get("own:parsed", {}).pop(part, None)
-
-
-def _reading_options(key: str, part: str) -> tuple[tuple[str, Any], ...]:
+def reading_options(key: str, part: str) -> tuple[tuple[str, Any], ...]:
     keep: dict[str, Any] = {"persist_state": "session"}
     with st.expander(f"How to read {part}"):
         options = {
@@ -130,17 +103,11 @@ def read_own_data(uploads: dict[str, Upload]) -> OwnData | None:
 
 
 def _remembered(part: str, upload: Upload) -> Any:
-    """Each file is parsed once, not at every move of a slider."""
-    parsed, key = st.session_state.setdefault("own:parsed", {}), (upload.identity, upload.options)
-    if parsed.get(part, (None,))[0] != key:
-        try:
-            parsed[part] = key, _read(part, upload)
-        except InputError as error:
-            hint = f" The options are in the sidebar, under “How to read {part}”."
-            parsed[part] = key, str(error) + hint * bool(re.search(r"\b[Ss]et \w+", str(error)))
-    if isinstance(value := parsed[part][1], str):
-        raise InputError(value)
-    return value
+    try:
+        return read_once(f"own:{part}", upload, partial(_read, part))
+    except InputError as error:
+        hint = f" The options are in the sidebar, under “How to read {part}”."
+        raise InputError(str(error) + hint * bool(re.search(r"\b[Ss]et \w+", str(error)))) from None
 
 
 def _read(part: str, upload: Upload) -> Any:

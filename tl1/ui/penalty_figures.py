@@ -14,6 +14,14 @@ REACH = 3.0
 _PLANE = 1.5
 
 
+def _frame(penalties: Sequence[Penalty]) -> dict[str, Any]:
+    """Margins that fit themselves make Plotly draw a chart twice, and a slider here moves three."""
+    one_row = sum(len(penalty.label) + 8 for penalty in penalties) <= 38
+    below = 60 + 24 * (1 if one_row else (len(penalties) + 1) // 2)
+    margin = {"l": 56, "r": 10, "t": 34, "b": below, "autoexpand": False}
+    return {"showlegend": True, "margin": margin}
+
+
 def curve_figure(
     penalties: Sequence[Penalty], scaled: bool = False, other: float = 1.0, height: int = 380
 ) -> go.Figure:
@@ -23,7 +31,7 @@ def curve_figure(
         cost = cost[:-2] - cost[-2], cost[-1] - cost[-2]
         values = cost[0] / (cost[1] if scaled and cost[1] > 1e-12 else 1.0)
         traces.append(line(t, values, penalty.label, stroke(penalty)))
-    return figure(traces, "Entry t", "Cost of the entry", height, "Penalty", showlegend=True)
+    return figure(traces, "Entry t", "Cost of the entry", height, "Penalty", **_frame(penalties))
 
 
 def plane_axes(reach: float) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -43,7 +51,7 @@ def level_figure(penalties: Sequence[Penalty], height: int = 380) -> go.Figure:
                 x, y = np.array([[-3, 3, np.nan, 0, 0], [0, 0, np.nan, -3, 3]])
             style = stroke(penalty, 3 if size == 0.3 else 1.2)
             traces.append(line(x, y, penalty.label, style, showlegend=size == 0.3))
-    return figure(traces, *plane_axes(_PLANE), height, "Level lines", showlegend=True)
+    return figure(traces, *plane_axes(_PLANE), height, "Level lines", **_frame(penalties))
 
 
 def threshold_figure(
@@ -67,7 +75,7 @@ def threshold_figure(
             name = f"{penalty.label} threshold"
             traces.append(points([threshold], [-0.2], name, mark, **quiet))
     title = "Threshold curve"
-    return figure(traces, "Input v", "Output", height, title, showlegend=True), thresholds
+    return figure(traces, "Input v", "Output", height, title, **_frame(penalties)), thresholds
 
 
 def surface_trace(penalty: Penalty, level: float, reach: float, opacity: float = 1.0) -> Trace:
