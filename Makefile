@@ -7,7 +7,7 @@ run: .venv/has-app
 	$(BIN)/tl1 $(ARGS)
 
 test: .venv/has-test
-	$(BIN)/pytest -n auto $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: .venv/has-test
 	$(BIN)/ruff check .

@@ -14,7 +14,7 @@ def pip(*arguments):
     subprocess.run([sys.executable, "-m", "pip", *map(str, arguments), *quietly], check=True)
 
 
-@pytest.mark.parametrize("origin", ["wheel", "git"])
+@pytest.mark.parametrize("origin", ["wheel", pytest.param("git", marks=pytest.mark.thorough)])
 def test_an_installed_tl1_serves_the_app(origin, tmp_path, visit):
     site, source = tmp_path / "site", f"git+{ROOT.as_uri()}"
     if origin == "wheel":

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from tl1.problems.kspace import phantom
@@ -15,6 +16,7 @@ def test_the_picture_is_live_and_stop_keeps_it(visit):
     expect(page.get_by_role("button", name="Run again")).to_be_visible()
 
 
+@pytest.mark.thorough
 def test_the_papers_case_is_one_click_away(visit):
     page = visit("mri?size=32&image=camera&pattern=random")
     expect(page.get_by_text("not for clinical use")).to_be_visible()

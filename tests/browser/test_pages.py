@@ -13,6 +13,18 @@ PLOTTED = "JSON.stringify([...document.querySelectorAll('.js-plotly-plot')].map(
 FIGURES = '[data-testid="stMain"] :is(.js-plotly-plot, img)'
 
 
+def test_every_page_loads_after_a_deep_link_to_a_fresh_server(visit):
+    with serving() as (address, _):
+        page = visit(f"{address}/papers?paper=wang&experiment=wang-table-iv", wait=False)
+        for title, _ in reversed(PAGES.values()):
+            page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
+            expect(page).to_have_title(f"{title} · tl1")
+            expect(page.locator(f"{FIGURES}:not([data-stale=true] *)").first).to_be_visible()
+            expect(page.get_by_test_id("stSidebarNav")).to_have_count(0)
+            expect(page.get_by_test_id("stException")).to_have_count(0)
+
+
+@pytest.mark.thorough
 @pytest.mark.parametrize("route", PAGES)
 def test_a_page_loads_as_the_first_request_to_a_fresh_server(route, visit):
     with serving() as (address, _):
@@ -38,7 +50,12 @@ def nudge(page, label):
 
 
 @pytest.mark.parametrize(
-    ("route", "slider"), [("penalties", "a"), ("geometry", "Level"), ("recover", "Spikes k")]
+    ("route", "slider"),
+    [
+        ("recover", "Spikes k"),
+        pytest.param("penalties", "a", marks=pytest.mark.thorough),
+        pytest.param("geometry", "Level", marks=pytest.mark.thorough),
+    ],
 )
 def test_a_slider_changes_the_chart_and_the_link_brings_it_back(route, slider, visit):
     page = visit(route)
@@ -73,6 +90,7 @@ def test_settings_survive_a_visit_to_another_page(visit):
     assert page.evaluate(PLOTTED) == before
 
 
+@pytest.mark.thorough
 def test_play_runs_through_the_iterates(visit):
     page = visit("recover?view=iterates")
     page.locator(".updatemenu-button").first.click()

@@ -4,7 +4,8 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
-import tl1
+import tl1from typing import Any
+
 from tl1.commands.shared import add_method_arguments, method_keywords, progress_bar, report
 from tl1.commands.tables import add_table_arguments, table_options
 from tl1.errors import InputError
