@@ -3,9 +3,9 @@
 import argparse
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
-import tl1from typing import Any
-
+import tl1
 from tl1.commands.shared import add_method_arguments, method_keywords, progress_bar, report
 from tl1.commands.tables import add_table_arguments, table_options
 from tl1.errors import InputError
@@ -46,7 +46,10 @@ def run(args: argparse.Namespace) -> int:
     model = {"lam": args.lam, "noise": args.noise, "sparsity": args.sparsity}
     with progress_bar("Recovering") as on_step:
         result = tl1.recover(A.values, y, **model, **keywords, on_step=on_step)
-    labels: dict[str, Any] = {"row_labels": A.column_labels, "column_labels": ["x"] if A.column_labels else None}
+    labels: dict[str, Any] = {
+        "row_labels": A.column_labels,
+        "column_labels": ["x"] if A.column_labels else None,
+    }
     args.output.write_bytes(table_bytes(result.x, args.output.suffix, name="x", **labels))
     status = report(result)
     if truth is not None:
