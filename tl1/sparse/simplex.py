@@ -63,28 +63,40 @@ class Simplex:
             if self.age > max(150, len(basis)):
                 self._refactor()
             values = self.values
-            pull = (
-                (np.copysign(basic_weights, values) - basic_tilt) @ self.inverse
-            ) @ self.Q + tilt
-            gains = np.abs(pull) - limits
-            gains[basis] = 0.0
-            entering = gains.argmax()
-            if gains[entering] <= 0:
+            prices = (np.copysign(basic_weights, values) - basic_tilt) @ self.inverse
+            entering, pull = self._entering(prices, tilt, limits)
+            if (gain := abs(pull) - limits[entering]) <= 0:
                 return True
-            if self.coherent:
-                entering = (gains * np.abs(gains) / self._edge_lengths()).argmax()
             direction = self.inverse @ self.columns[entering]
             # Basic entries reach zero in order of these rates, and each then takes some gain back.
-            rates = direction / np.copysign(np.abs(values) + 1e-300, -pull[entering] * values)
+            rates = direction / np.copysign(np.abs(values) + 1e-300, -pull * values)
             order = rates.argsort()
             lost = np.abs(direction * basic_weights)[order].cumsum()
-            place = lost.searchsorted(gains[entering] / 2)
+            place = lost.searchsorted(gain / 2)
             if place == len(order) or rates[order[place]] >= 0:
                 return True  # the gain was rounding error: the cost is bounded below
             leaving = order[place]
             self._exchange(entering, leaving, direction)
             basic_weights[leaving], basic_tilt[leaving] = weights[entering], tilt[entering]
         return False
+
+    def _entering(self, prices: Array, tilt: Array, limits: Array) -> tuple[int, float]:
+        """The column to bring in and its pull, which is within its limit if none would gain."""
+        if self.coherent:
+            # Single precision nearly always picks a column that gains, in half the time.
+            gains = np.abs(prices.astype(np.float32) @ self.rough_Q + tilt) - limits
+            gains[self.basis] = -1.0
+            entering = int((gains * np.abs(gains) / self._edge_lengths()).argmax())
+            pull = prices @ self.columns[entering] + tilt[entering]
+            if abs(pull) - limits[entering] > gains[entering] / 2 > 0:
+                return entering, pull
+        pulls = prices @ self.Q + tilt
+        pulls[self.basis] = 0.0
+        gains = np.abs(pulls) - limits
+        if self.coherent:
+            gains *= np.abs(gains) / self._edge_lengths()
+        entering = int(gains.argmax())
+        return entering, pulls[entering]
 
     def _edge_lengths(self) -> Array:
         """How far x moves per unit of each entering column, squared."""
