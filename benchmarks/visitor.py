@@ -24,9 +24,6 @@ class Visitor:
         self._socket = await connect(stream, max_size=None, ping_interval=None, proxy=None)
         return await self.update()
 
-    async def leave(self):
-        await self._socket.close()
-
     async def move(self, label, rng, most=None):
         """Put a slider somewhere at random. Returns the seconds until the result is shown."""
         slider = self.widgets[label]
@@ -86,7 +83,8 @@ class Visitor:
         await self._socket.send(message.SerializeToString())
 
     async def _receive(self):
-        message = ForwardMsg.FromString(await asyncio.wait_for(self._socket.recv(), 120))
+        async with asyncio.timeout(120):
+            message = ForwardMsg.FromString(await self._socket.recv())
         kind = message.WhichOneof("type")
         if kind == "new_session":
             self._session = message.new_session.initialize.session_id

@@ -105,8 +105,9 @@ def _dispatch(
                     yield delayed(_work)(index, part.sweep, keys, wanted)
 
     ahead = 1 if singly else "2 * n_jobs"
+    batch = "auto" if wanted is None else 1  # a page's sweep takes short turns with the others
     parallel = Parallel(
-        return_as="generator_unordered", pre_dispatch=ahead, batch_size=1, max_nbytes=None
+        return_as="generator_unordered", pre_dispatch=ahead, batch_size=batch, max_nbytes=None
     )
     try:
         for index, outcomes in parallel(tasks()):

@@ -60,10 +60,14 @@ def figure(
     height: int = 380,
     title: str = "",
     frames: Sequence[dict[str, Any]] | None = None,
+    margin: dict[str, int] | None = None,
     **layout: Any,
 ) -> go.Figure:
-    """Traces and layout are plain Plotly JSON: nested dicts, with no underscore shorthands."""
-    base = {
+    """Traces and layout are plain Plotly JSON: nested dicts, with no underscore shorthands.
+
+    Margins fit the labels unless `margin` is given, which halves the time that a redraw takes.
+    """
+    base: dict[str, Any] = {
         "xaxis": axis(x) if isinstance(x, str) else x,
         "yaxis": axis(y) if isinstance(y, str) else y,
         "height": height,
@@ -72,8 +76,13 @@ def figure(
         "title": {"text": title, "font": {"size": 16}, "x": 0, "y": 1, "pad": {"t": 8}},
         "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "font": {"size": 14}},
     }
+    layout = base | layout
+    if margin:
+        layout["margin"] = base["margin"] | margin | {"autoexpand": False}
+        for name in [name for name in layout if name[1:5] == "axis"]:
+            layout[name] = layout[name] | {"automargin": False, "tickangle": 0}
     # Plotly's validation would take longer than the mathematics behind most figures.
-    return go.Figure(list(traces), base | layout, frames, _validate=False)
+    return go.Figure(list(traces), layout, frames, _validate=False)
 
 
 def show(page: Settings, name: str, chart: go.Figure, **more: Any) -> Any:

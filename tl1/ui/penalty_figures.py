@@ -15,11 +15,9 @@ _PLANE = 1.5
 
 
 def _frame(penalties: Sequence[Penalty]) -> dict[str, Any]:
-    """Margins that fit themselves make Plotly draw a chart twice, and a slider here moves three."""
     one_row = sum(len(penalty.label) + 8 for penalty in penalties) <= 38
     below = 60 + 24 * (1 if one_row else (len(penalties) + 1) // 2)
-    margin = {"l": 56, "r": 10, "t": 34, "b": below, "autoexpand": False}
-    return {"showlegend": True, "margin": margin}
+    return {"showlegend": True, "margin": {"l": 56, "b": below}}
 
 
 def curve_figure(

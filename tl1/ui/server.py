@@ -1,6 +1,7 @@
 """What one process needs, once, to serve many visitors."""
 
 import gc
+import sys
 import threading
 import time
 from contextlib import ExitStack
@@ -13,10 +14,17 @@ from starlette.formparsers import MultiPartParser
 from tl1.driver import one_blas_thread
 
 _COLLECT_SECONDS = 15
+_lock = threading.Lock()
+
+
+def prepare_process() -> None:
+    with _lock:  # a class arrives all at once
+        _prepared()
 
 
 @cache
-def prepare_process() -> ExitStack:
+def _prepared() -> ExitStack:
+    sys.setswitchinterval(0.001)  # a page waits this long for each turn beside a busy solver
     MultiPartParser.spool_max_size = 0  # no limit: by default an upload over 1 MB goes to disk
     gc.freeze()  # the libraries are never garbage, and walking them holds every visitor up
     threading.Thread(target=_collect_garbage, daemon=True).start()

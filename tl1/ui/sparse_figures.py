@@ -57,7 +57,7 @@ def answers_figure(
 ) -> go.Figure:
     """One panel above another for each (title, x, colour), over the true signal."""
     traces: list[Trace] = []
-    layout: dict[str, Any] = {"annotations": []}
+    layout: dict[str, Any] = {"annotations": [], "margin": {"l": 64, "b": 80}}
     count, gap = len(panels), 30 / height
     for row, (title, x, tint) in enumerate(panels):
         suffix, top = str(row + 1) if row else "", 1 - row / count - gap
