@@ -56,7 +56,7 @@ def on_the_page():
 
 
 def speed():
-    one, two = timed(1), timed(2)
+    one, two, warm = timed(1), timed(2), timed(2)
     same = "the same rows" if one[2] == two[2] else "OTHER ROWS"
     rows = [
         ["one worker", f"{one[0]:.1f}", f"{one[1]:.1f}", ""],
@@ -66,13 +66,18 @@ def speed():
             f"{two[1]:.1f}",
             f"{one[1] / two[1]:.2f}× as fast; {same}",
         ],
+        [
+            "two workers, already started",
+            *(f"{t:.1f}" for t in warm[:2]),
+            f"{one[1] / warm[1]:.2f}× as fast",
+        ],
     ]
     if CHROMIUM:
         get_reusable_executor().shutdown()
         first, total, memory = on_the_page()
         note = f"{memory:.0f} MB for the server and its workers"
         rows.append(["the Sweep page", f"{first:.1f}", f"{total:.1f}", note])
-    title = "3 methods × 13 sparsities × 50 trials at 64×256, from cold workers"
+    title = "3 methods × 13 sparsities × 50 trials at 64×256"
     table(title, ["run by", "first points (s)", "end (s)", "note"], rows)
 
 

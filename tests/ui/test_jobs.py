@@ -58,6 +58,15 @@ def test_a_fault_becomes_a_message_and_frees_its_place():
         assert isinstance(job.error, InputError) and "ZeroDivisionError" in str(job.error)
 
 
+def test_traffic_is_heavy_only_while_runs_come_quickly():
+    traffic = work_queue.Traffic(runs=3, seconds=0.5)
+    for _ in range(3):
+        assert not traffic.heavy
+        traffic.count_run()
+    assert traffic.heavy
+    until(lambda: not traffic.heavy)
+
+
 def test_the_cache_drops_the_least_used_and_hands_out_copies():
     cache = ResultCache(most_bytes=20_000)
     for key in "ab":

@@ -23,7 +23,7 @@ from tl1.parameters import Parameter
 
 WORKERS = Parameter("workers", 1, "Workers", "How many processes run trials.", limits=(1, 1024))
 _MOST_BACKGROUND_WORKERS = 4  # each takes about 100 MB
-_HEAD_START_SECONDS = 0.4
+_HEAD_START_SECONDS = 0.3  # of processor time
 _BELOW_NORMAL = 0x4000  # a priority class of Windows
 
 OnOutcomes = Callable[[int, Mapping[Key, Outcome]], object]
@@ -53,10 +53,11 @@ def fill_in_background(
     the supply of trials, and deletes a file whose absence ends those that are running.
     Trials that are run `singly` leave the other workers free.
     """
-    from joblib import cpu_count
-
     if not singly and not active_children():
         _head_start(parts, on_outcomes)
+
+    from joblib import cpu_count
+
     count = min(max(cpu_count(), 2), _MOST_BACKGROUND_WORKERS)  # one would run in the server
     scratch = tempfile.TemporaryDirectory(prefix="tl1-", ignore_cleanup_errors=True)
     with scratch as folder, _processes(count):
@@ -77,11 +78,11 @@ def fill_in_background(
 
 def _head_start(parts: Sequence[Results], on_outcomes: OnOutcomes) -> None:
     """Workers take a second or two to start, so the first few quick runs are done here."""
-    deadline = time.monotonic() + _HEAD_START_SECONDS
+    deadline = time.thread_time() + _HEAD_START_SECONDS
     for index, part in enumerate(parts):
         for keys in part.missing(0):
-            outcomes = run_trial(part.sweep, keys, lambda _: time.monotonic() > deadline)
-            if time.monotonic() > deadline:
+            outcomes = run_trial(part.sweep, keys, lambda _: time.thread_time() > deadline)
+            if time.thread_time() > deadline:
                 return  # a run cut short is left to the workers
             part.outcomes.update(outcomes)
             on_outcomes(index, outcomes)
@@ -105,9 +106,8 @@ def _dispatch(
                     yield delayed(_work)(index, part.sweep, keys, wanted)
 
     ahead = 1 if singly else "2 * n_jobs"
-    batch = "auto" if wanted is None else 1  # a page's sweep takes short turns with the others
     parallel = Parallel(
-        return_as="generator_unordered", pre_dispatch=ahead, batch_size=batch, max_nbytes=None
+        return_as="generator_unordered", pre_dispatch=ahead, batch_size=1, max_nbytes=None
     )
     try:
         for index, outcomes in parallel(tasks()):

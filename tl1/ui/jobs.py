@@ -13,12 +13,13 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from tl1.errors import InputError
 from tl1.ui.settings import Settings
-from tl1.ui.work_queue import Job
+from tl1.ui.work_queue import TRAFFIC, Job
 
 T = TypeVar("T")
 
-_PATIENCE_SECONDS = 0.6  # a job that ends this soon is shown with no progress bar
-_POLL_SECONDS = 0.5
+# A job that ends this soon is shown with no progress bar. A live picture is worth showing sooner.
+_PATIENCE_SECONDS, _LIVE_PATIENCE_SECONDS = 1.0, 0.6
+_POLL_SECONDS, _CROWDED_POLL_SECONDS = 0.5, 2.5
 
 
 class ResultCache:
@@ -81,10 +82,12 @@ def follow(
             return known
         task = _remembering(work, (where, key)) if shared else work
         slot = slots[where] = _Slot(key, Job(task, heavy, _presence()))
-        slot.job.done.wait(_PATIENCE_SECONDS)
+        slot.job.done.wait(_LIVE_PATIENCE_SECONDS if show_live else _PATIENCE_SECONDS)
     job = slot.job
     if not job.done.is_set():
-        _watch(job, show_live, name)
+        slowly = TRAFFIC.heavy and job.is_long
+        every = _CROWDED_POLL_SECONDS if slowly else _POLL_SECONDS
+        st.fragment(_watch, run_every=every)(job, show_live, name, slowly)
         return None
     # One element in every case, so that what follows keeps its place and is not drawn afresh.
     if job.stopped or job.error:
@@ -116,9 +119,10 @@ def _remembering(work: Callable[[Job[T]], T], key: Hashable) -> Callable[[Job[T]
     return task
 
 
-@st.fragment(run_every=_POLL_SECONDS)
-def _watch(job: Job[Any], show_live: Callable[[Any], object] | None, name: str) -> None:
-    if job.done.is_set():
+def _watch(
+    job: Job[Any], show_live: Callable[[Any], object] | None, name: str, slowly: bool
+) -> None:
+    if job.done.is_set() or (TRAFFIC.heavy and job.is_long and not slowly):
         st.rerun()
     note = f"Waiting for a turn: number {job.place} in the queue" if job.place else job.note
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -9,6 +9,7 @@ from tl1.ui.jobs import leave_other_pages
 from tl1.ui.server import prepare_process
 from tl1.ui.settings import Settings
 from tl1.ui.text import refusals
+from tl1.ui.work_queue import TRAFFIC
 
 # route: (title, what the page is for)
 PAGES = {
@@ -72,6 +73,7 @@ def open_page(route: str, title: str | None = None) -> Settings:
     if not getattr(_this_run, "navigated", False):
         navigate()
         st.stop()
+    TRAFFIC.count_run()
     leave_other_pages(route)
     name, purpose = PAGES[route]
     st.set_page_config(page_title=f"{name} · tl1")

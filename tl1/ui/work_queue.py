@@ -1,9 +1,11 @@
 """Background jobs, and the bounded queue that the heavy ones share."""
 
 import logging
+import math
 import os
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
@@ -15,6 +17,7 @@ T = TypeVar("T")
 _LIGHT_SECONDS = 0.5  # of processor time, after which a job must hold a place to go on
 _SNAPSHOT_SECONDS = 0.25
 _ABSENCE_SECONDS = 5.0
+_LONG_SECONDS = 2.5
 
 
 class WorkQueue:
@@ -49,6 +52,23 @@ class WorkQueue:
 QUEUE = WorkQueue(running=min((os.cpu_count() or 1) + 1, 4), waiting=60)
 
 
+class Traffic:
+    """Whether pages are being asked for faster than one visitor would."""
+
+    def __init__(self, runs: int = 10, seconds: float = 4.0) -> None:
+        self._latest, self._seconds = deque([-math.inf] * runs, maxlen=runs), seconds
+
+    def count_run(self) -> None:
+        self._latest.append(time.monotonic())
+
+    @property
+    def heavy(self) -> bool:
+        return time.monotonic() - self._latest[0] < self._seconds
+
+
+TRAFFIC = Traffic()
+
+
 class Job(Generic[T]):
     """`work(job)` on a thread of its own. It must not call Streamlit.
 
@@ -70,6 +90,7 @@ class Job(Generic[T]):
         self.done = threading.Event()
         self._queue, self._queued, self._visitor_present = queue, False, visitor_present
         self._seen, self._next_snapshot = time.monotonic(), 0.0
+        self._started, self._worked_until = self._seen, 0.0
         threading.Thread(target=self._run, args=(work, heavy), daemon=True).start()
 
     @property
@@ -93,7 +114,18 @@ class Job(Generic[T]):
             self.snapshot = snapshot
         if time.thread_time() > _LIGHT_SECONDS:
             self._take_turn()
+            self._give_way()
         return self._should_stop()
+
+    def _give_way(self) -> None:
+        """In a full classroom, a long job rests twice as long as it works."""
+        worked, self._worked_until = time.thread_time() - self._worked_until, time.thread_time()
+        if TRAFFIC.heavy and self.is_long:
+            time.sleep(min(2 * worked, 0.5))
+
+    @property
+    def is_long(self) -> bool:
+        return time.monotonic() - self._started > _LONG_SECONDS
 
     def _should_stop(self) -> bool:
         if self._visitor_present():
