@@ -18,6 +18,7 @@ class Visitor:
         self.route, _, self.query = link.partition("?")
         self.widgets, self.errors, self.texts = {}, [], set()
         self._states, self._session, self._poll, self._socket = {}, None, None, None
+        self._page = ""
 
     async def arrive(self):
         stream = self.address.replace("http", "ws") + "/_stcore/stream"
@@ -78,6 +79,7 @@ class Visitor:
         message = BackMsg()
         state = message.rerun_script
         state.page_name, state.query_string = self.route, self.query
+        state.page_script_hash = self._page
         state.fragment_id, state.is_auto_rerun = fragment, bool(fragment)
         state.widget_states.widgets.extend(self._states.values())
         await self._socket.send(message.SerializeToString())
@@ -90,6 +92,8 @@ class Visitor:
             self._session = message.new_session.initialize.session_id
             if not message.metadata.run.fragment_ids:
                 self._poll = None
+        elif kind == "navigation":
+            self._page = message.navigation.page_script_hash
         elif kind == "auto_rerun":
             self._poll = message.auto_rerun
         elif kind == "delta" and message.delta.HasField("new_element"):
