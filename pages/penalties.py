@@ -74,6 +74,8 @@ def describe(penalty: Penalty, thresholds: dict[Penalty, float | None]) -> str:
 def draw(group: Sequence[Penalty], name: str, height: int) -> dict[Penalty, float | None]:
     shrinking, thresholds = threshold_figure(group, step, other, height)
     charts = (curve_figure(group, scaled, other, height), level_figure(group, height), shrinking)
+    for chart in charts[::2]:  # one legend serves the row, but a saved figure needs its own
+        chart.layout.showlegend, chart.layout.meta = False, "legend when saved"
     for column, chart in zip(st.columns(3), charts, strict=True):
         with column:
             show(page, f"{chart.layout.title.text}{name}", chart)

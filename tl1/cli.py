@@ -3,6 +3,7 @@
 import argparse
 import importlib
 import io
+import logging
 import socket
 import sys
 from collections.abc import Sequence
@@ -75,6 +76,7 @@ def _serve(args: argparse.Namespace) -> int:
     cli.main(
         ["run", str(APP_ROOT / "app.py"), *flags], prog_name="streamlit", standalone_mode=False
     )
+    logging.disable()  # a sweep that is cut off by the exit would print a traceback
     return 0
 
 

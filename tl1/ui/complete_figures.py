@@ -58,7 +58,8 @@ def _heat_map(
         "hovertemplate": "row %{y}, column %{x}: %{z:.4g}<extra></extra>",
     }
     across = axis("", showgrid=False, tickangle=0)
-    return figure([trace], across, axis("", autorange="reversed", showgrid=False), 225, title)
+    down, margin = axis("", autorange="reversed", showgrid=False), {"l": 36, "r": 56, "b": 28}
+    return figure([trace], across, down, 225, title, margin=margin)
 
 
 def spectrum_figure(

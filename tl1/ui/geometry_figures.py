@@ -14,7 +14,7 @@ from tl1.ui.charts import NEUTRAL, Trace, axis, colour, figure, line, points, st
 from tl1.ui.penalty_figures import plane_axes, space_figure, surface_trace
 
 _SOLUTIONS = {"color": NEUTRAL, "width": 4}
-_MARGIN = {"l": 66, "b": 92}
+_MARGIN = {"l": 66, "b": 108}
 _PATH = "#d55e00"
 
 

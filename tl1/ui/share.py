@@ -23,8 +23,9 @@ window.tl1Saves ??= !document.addEventListener("click", async (event) => {
   if (!plot) return;
   // Saved figures get the page's background, or a dark theme's pale text would be lost.
   const paper_bgcolor = getComputedStyle(document.querySelector(".stApp")).backgroundColor;
+  const showlegend = plot.layout.meta === "legend when saved" || plot.layout.showlegend;
   const href = await window.Plotly.toImage(
-    {data: plot.data, layout: {...plot.layout, paper_bgcolor}},
+    {data: plot.data, layout: {...plot.layout, paper_bgcolor, showlegend}},
     {format, scale: format === "png" ? 2 : 1, width: plot.clientWidth, height: plot.clientHeight});
   const download = `${chart.replace("chart-", "tl1-")}.${format}`;
   Object.assign(document.createElement("a"), {href, download}).click();
