@@ -20,7 +20,7 @@ from tl1.sparse.system import EXACT, System, has_twins
 
 _SWEEPS_PER_LOOK = 10
 # In multiplications, so that every machine does the same search: a few seconds' worth.
-_WORK, _SWEEP_OVERHEAD = 3.6e10, 4e6
+_WORK, _SWEEP_OVERHEAD = 3.0e10, 4e6
 
 
 def auto(system: System, penalty: Penalty | None, *, effort: float) -> Iterates:
