@@ -9,7 +9,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import TimeoutError, expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
 CHROMIUM = next(
@@ -71,3 +71,15 @@ def wait_until_idle(page):
         timeout=120_000,
     )
     assert page.get_by_test_id("stException").count() == 0
+
+
+def pick(combobox, option):
+    """A list closes when its panel scrolls, as one does while it unfolds, so try a few times."""
+    for tries_left in reversed(range(6)):
+        try:
+            if combobox.get_attribute("aria-expanded") != "true":
+                combobox.click()
+            return combobox.page.get_by_role("option", name=option).click(timeout=5_000)
+        except TimeoutError:
+            if not tries_left:
+                raise

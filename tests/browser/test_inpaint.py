@@ -5,7 +5,7 @@ from PIL import ExifTags, Image
 from playwright.sync_api import expect
 from skimage import data
 
-from tests.browser.serving import wait_until_idle
+from tests.browser.serving import pick, wait_until_idle
 
 WIDTH, HEIGHT = 1200, 1800  # upright
 START, END = np.array([0.2, 0.15]), np.array([0.7, 0.4])  # as shares of the width and height
@@ -82,8 +82,7 @@ def test_only_the_pixels_under_a_stroke_change_in_a_large_turned_jpeg(visit):
     mask = pixels(downloaded(page, "Mask"))
     assert not changed[mask == 0].any()
     page.get_by_role("tab", name="Method").click()
-    page.get_by_role("combobox", name="Solver").click()
-    page.get_by_role("option", name="Gradient").click()
+    pick(page.get_by_role("combobox", name="Solver"), "Gradient")
     expect(page.get_by_text("total variation")).to_be_visible()
     page.get_by_role("link", name="Penalties").click()
     expect(page.locator("h1")).to_have_text("Penalties")

@@ -4,7 +4,7 @@ import numpy as np
 import scipy.io
 from playwright.sync_api import expect
 
-from tests.browser.serving import wait_until_idle
+from tests.browser.serving import pick, wait_until_idle
 from tl1.files.matrices import read_vector, table_bytes
 from tl1.problems import SparseProblem
 
@@ -65,8 +65,7 @@ def test_doubt_is_explained_and_settled_in_the_sidebar(visit):
     expect(page.get_by_text("no other number tells which")).to_contain_text("How to read A")
     wait_until_idle(page)
     page.get_by_test_id("stSidebar").get_by_text("How to read A").click()
-    page.locator(".st-key-own-A-decimal").get_by_role("combobox").click()
-    page.get_by_role("option", name="Comma").click()
+    pick(page.locator(".st-key-own-A-decimal").get_by_role("combobox"), "Comma")
     expect(page.get_by_text("2 × 2 numbers")).to_contain_text("decimal comma")
     upload(page, "y", "y.txt", b"3 0 1")
     expect(page.get_by_text("A has 2 rows but y has 3 values")).to_be_visible()
