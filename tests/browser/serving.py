@@ -79,7 +79,8 @@ def pick(combobox, option):
         try:
             if combobox.get_attribute("aria-expanded") != "true":
                 combobox.click()
-            return combobox.page.get_by_role("option", name=option).click(timeout=5_000)
+            combobox.page.get_by_role("option", name=option).click(timeout=5_000)
+            return
         except TimeoutError:
             if not tries_left:
                 raise

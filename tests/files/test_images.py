@@ -102,7 +102,7 @@ def test_heic_needs_the_extra(monkeypatch):
     pytest.importorskip("pillow_heif").from_pillow(PICTURE).save(file, quality=95)
     assert np.abs(read_image(file) - RGB / 255).mean() < 0.015
     monkeypatch.setitem(sys.modules, "pillow_heif", None)
-    with pytest.raises(InputError, match="HEIC.*heic. extra"):
+    with pytest.raises(InputError, match=r"HEIC.*heic. extra"):
         read_image(file)
 
 
