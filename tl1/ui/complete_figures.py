@@ -57,9 +57,9 @@ def _heat_map(
         "hoverongaps": False,
         "hovertemplate": "row %{y}, column %{x}: %{z:.4g}<extra></extra>",
     }
-    across = axis("", showgrid=False, tickangle=0)
-    down, margin = axis("", autorange="reversed", showgrid=False), {"l": 36, "r": 56, "b": 28}
-    return figure([trace], across, down, 225, title, margin=margin)
+    across = axis("Column", showgrid=False, tickangle=0)
+    down, margin = axis("Row", autorange="reversed", showgrid=False), {"l": 58, "r": 56, "b": 60}
+    return figure([trace], across, down, 240, title, margin=margin)
 
 
 def spectrum_figure(
