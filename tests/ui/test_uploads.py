@@ -1,5 +1,6 @@
 import asyncio
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 
 from starlette.datastructures import Headers
 from starlette.formparsers import MultiPartParser
@@ -16,5 +17,7 @@ def test_a_large_upload_never_touches_the_disk(open_app, monkeypatch):
         yield b"\r\n--b--\r\n"
 
     headers = Headers({"content-type": "multipart/form-data; boundary=b"})
-    form = asyncio.run(MultiPartParser(headers, request()).parse())
+    # After a browser test, Playwright's event loop is still running in this thread.
+    with ThreadPoolExecutor(1) as pool:
+        form = pool.submit(asyncio.run, MultiPartParser(headers, request()).parse()).result()
     assert form["file"].size == 50 * 2**20
