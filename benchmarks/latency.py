@@ -29,7 +29,7 @@ STOPWATCH = """() => {
     new MutationObserver((changes) => {
         if (changes.some(({target}) => target.closest?.(".js-plotly-plot")))
             requestAnimationFrame(() => { window.drawn = performance.now() });
-    }).observe(document.body, {subtree: true, childList: true, attributeFilter: ["d"]});
+    }).observe(document.body, {subtree: true, childList: true, attributeFilter: ["d", "style"]});
 }"""
 
 

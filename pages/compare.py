@@ -15,7 +15,7 @@ from tl1.ui.navigation import open_page
 from tl1.ui.share import take_away
 from tl1.ui.sparse_controls import problem_controls, sparse_method_controls
 from tl1.ui.sparse_figures import method_name, path_figures, race_figure
-from tl1.ui.sparse_results import comparison_table, side_by_side, stacked_answers
+from tl1.ui.sparse_results import comparison_table, endings, side_by_side, stacked_answers
 from tl1.ui.text import refusals
 from tl1.ui.work_queue import Job
 
@@ -83,5 +83,6 @@ with refusals():
                 side_by_side(page, path_figures(case, paths, int(shown)))
         if not problem.noise:
             st.caption("Add noise to see each penalty's regularisation path.")
+        endings(entries)
 
 take_away(page, python)

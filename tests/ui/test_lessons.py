@@ -43,7 +43,7 @@ def test_tl1_runs_from_l1_to_l0(lesson):
     for a in (100, 1, 0.01):
         app = lesson("between", a=a)
         t, cost = series(app, "TL1")
-        assert cost == pytest.approx((a + 1) * abs(t) / (a + abs(t)), abs=1e-9)
+        assert cost == pytest.approx((a + 1) * abs(t) / (a + abs(t)), abs=1e-5)  # as sent
         assert np.interp(1, t, cost) == pytest.approx(1, abs=1e-3)
         assert (np.abs(cost - series(app, "L1")[1]).max() < 0.03) == (a == 100)
         assert (np.abs(cost - series(app, "L0")[1])[abs(t) > 0.3].max() < 0.03) == (a == 0.01)

@@ -8,6 +8,7 @@ import streamlit as st
 from plotly.colors import hex_to_rgb
 
 from tl1.penalties import PENALTIES, Penalty
+from tl1.ui.quick_chart import QuickChart
 from tl1.ui.settings import Settings
 
 Trace = dict[str, Any]
@@ -50,7 +51,8 @@ def points(x: Any, y: Any, name: str, style: dict[str, Any], **more: Any) -> Tra
 
 def axis(title: str, **more: Any) -> dict[str, Any]:
     text = {"text": title, "font": {"size": 15}, "standoff": 6}
-    return {"title": text, "tickfont": {"size": 13}, "exponentformat": "power", **more}
+    numbers = {"exponentformat": "power", "minorloglabels": "complete"}
+    return {"title": text, "tickfont": {"size": 13}, **numbers, **more}
 
 
 def figure(
@@ -61,6 +63,7 @@ def figure(
     title: str = "",
     frames: Sequence[dict[str, Any]] | None = None,
     margin: dict[str, int] | None = None,
+    kind: type[go.Figure] = go.Figure,
     **layout: Any,
 ) -> go.Figure:
     """Traces and layout are plain Plotly JSON: nested dicts, with no underscore shorthands.
@@ -82,7 +85,7 @@ def figure(
         for name in [name for name in layout if name[1:5] == "axis"]:
             layout[name] = layout[name] | {"automargin": False, "tickangle": 0}
     # Plotly's validation would take longer than the mathematics behind most figures.
-    return go.Figure(list(traces), layout, frames, _validate=False)
+    return kind(list(traces), layout, frames, _validate=False)
 
 
 def show(page: Settings, name: str, chart: go.Figure, **more: Any) -> Any:
@@ -92,6 +95,8 @@ def show(page: Settings, name: str, chart: go.Figure, **more: Any) -> Any:
         "displaylogo": False,
         "modeBarButtonsToRemove": ["select2d", "lasso2d", "sendChartToCloud"],
     }
+    if isinstance(chart, QuickChart):
+        more["theme"] = None
     return st.plotly_chart(chart, key=chart_key(name), config=config, alt=name, **more)
 
 

@@ -5,6 +5,7 @@ import threading
 import streamlit as st
 
 from tl1.files.locations import APP_ROOT
+from tl1.ui import quick_chart
 from tl1.ui.jobs import leave_other_pages
 from tl1.ui.server import prepare_process
 from tl1.ui.settings import Settings
@@ -26,7 +27,7 @@ PAGES = {
     "papers": ("Papers", "The published experiments, run again beside their figures."),
 }
 
-_STYLE = """<style>
+_STYLE = """
 [data-testid="stMainBlockContainer"] {padding: 4.2rem 2rem 3rem}
 [data-testid="stSidebarUserContent"] {padding-bottom: 3rem}
 [data-testid="stSidebarHeader"] {margin-bottom: 0}
@@ -38,7 +39,7 @@ _STYLE = """<style>
 [data-testid="stExpandSidebarButton"]::after {content: "Pages and controls"; font-size: 0.9rem}
 .katex-display {overflow-x: auto; overflow-y: hidden}
 @media (max-width: 640px) {[data-testid="stMainBlockContainer"] {padding: 4.2rem 0.8rem 2rem}}
-</style>"""
+"""
 
 _this_run = threading.local()
 
@@ -58,7 +59,7 @@ def navigate() -> None:
         for route, (title, _) in PAGES.items()
     ]
     chosen = st.navigation(pages, position="top")
-    st.html(_STYLE)
+    st.html(f"<style>{_STYLE}{quick_chart.STYLE}</style>")
     _this_run.navigated = True
     try:
         with refusals():

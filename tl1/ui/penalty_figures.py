@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from tl1.penalties import Penalty
 from tl1.penalties.shapes import level_line, level_surface, threshold_curve, with_others
 from tl1.ui.charts import FAINT, Trace, axis, colour, figure, line, points, stroke
+from tl1.ui.quick_chart import QuickChart
 
 REACH = 3.0
 _PLANE = 1.5
@@ -17,13 +18,14 @@ _PLANE = 1.5
 def _frame(penalties: Sequence[Penalty]) -> dict[str, Any]:
     one_row = sum(len(penalty.label) + 8 for penalty in penalties) <= 38
     below = 60 + 24 * (1 if one_row else (len(penalties) + 1) // 2)
-    return {"showlegend": True, "margin": {"l": 56, "b": below}}
+    return {"kind": QuickChart, "showlegend": True, "margin": {"l": 58, "b": below}}
 
 
 def curve_figure(
     penalties: Sequence[Penalty], scaled: bool = False, other: float = 1.0, height: int = 380
 ) -> go.Figure:
-    t, traces = np.r_[np.linspace(-2, -1e-9, 150), 0, np.linspace(1e-9, 2, 150)], []
+    half = np.r_[1e-5, np.linspace(0, 2, 161)[1:]]  # the first point draws L0's step upright
+    t, traces = np.r_[-half[::-1], 0, half], []
     for penalty in penalties:
         cost = penalty.value(with_others(penalty, np.r_[t, 0, 1], other))
         cost = cost[:-2] - cost[-2], cost[-1] - cost[-2]

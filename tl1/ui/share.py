@@ -22,10 +22,11 @@ window.tl1Saves ??= !document.addEventListener("click", async (event) => {
   const plot = chart && document.querySelector(`.st-key-${chart} .js-plotly-plot`);
   if (!plot) return;
   // Saved figures get the page's background, or a dark theme's pale text would be lost.
-  const paper_bgcolor = getComputedStyle(document.querySelector(".stApp")).backgroundColor;
+  const {backgroundColor: paper_bgcolor, color} = getComputedStyle(plot.closest(".stApp"));
+  const font = {...plot.layout.font, color};
   const showlegend = plot.layout.meta === "legend when saved" || plot.layout.showlegend;
   const href = await window.Plotly.toImage(
-    {data: plot.data, layout: {...plot.layout, paper_bgcolor, showlegend}},
+    {data: plot.data, layout: {...plot.layout, paper_bgcolor, font, showlegend}},
     {format, scale: format === "png" ? 2 : 1, width: plot.clientWidth, height: plot.clientHeight});
   const download = `${chart.replace("chart-", "tl1-")}.${format}`;
   Object.assign(document.createElement("a"), {href, download}).click();

@@ -17,7 +17,7 @@ from tl1.ui.sparse_figures import (
     method_name,
     replay_figure,
 )
-from tl1.ui.text import how_it_ended
+from tl1.ui.text import how_it_ended, plain
 
 _VIEWS = {
     "answer": "Answer",
@@ -91,10 +91,16 @@ def comparison_table(entries: Sequence[Watched]) -> None:
             "False": marks.false,
             "Iterations": watched.result.iterations,
             "Time (ms)": round(1000 * watched.result.seconds, 1),
-            "How it ended": watched.result.reason,
+            "Converged": "Yes" if watched.result.converged else "No",
         }
         for watched in entries
         if (marks := watched.score)
     ]
     error = st.column_config.NumberColumn(format="%.1e", help="Relative to the true signal.")
     st.dataframe(rows, hide_index=True, column_config={"Error": error})
+
+
+def endings(entries: Sequence[Watched]) -> None:
+    with st.expander("How each run ended", expanded=not all(w.result.converged for w in entries)):
+        for watched in entries:
+            st.markdown(f"**{plain(method_name(watched.method))}.** {plain(watched.result.reason)}")
