@@ -3,14 +3,13 @@
 python -m benchmarks.completion [given] [found] [noise] [large] [svd] [growth] [--trials N]
 """
 
-import argparse
 import tracemalloc
 
 import numpy as np
 from joblib import Parallel, delayed
 
 import tl1
-from benchmarks.common import table
+from benchmarks.common import command_line, table
 from tl1.arrays import relative_error
 from tl1.problems import CompletionProblem
 
@@ -149,11 +148,7 @@ def growth(seeds):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (given, found, noise, large, svd, growth)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=list(parts))
-    parser.add_argument("--trials", type=int, default=20)
-    parser.add_argument("--seed", type=int, default=FIRST_SEED, help="that of the first trial")
-    args = parser.parse_args()
-    for part in args.parts:
-        parts[part](range(args.seed, args.seed + args.trials))
+    parts = (given, found, noise, large, svd, growth)
+    chosen, args = command_line(__doc__, parts, trials=20, seed=FIRST_SEED)
+    for part in chosen:
+        part(range(args.seed, args.seed + args.trials))

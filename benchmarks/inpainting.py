@@ -3,7 +3,6 @@
 Run from the repository's root: python -m benchmarks.inpainting [PART ...] [--seed N]
 """
 
-import argparse
 import statistics
 import subprocess
 import sys
@@ -22,7 +21,7 @@ from skimage.restoration import inpaint_biharmonic
 from threadpoolctl import threadpool_limits
 
 import tl1
-from benchmarks.common import table
+from benchmarks.common import command_line, table
 from tl1.files.photo import Photo, to_depth, to_grey
 from tl1.files.samples import SAMPLES, sample_image
 from tl1.problems.damage import USUAL_AMOUNT, InpaintingProblem
@@ -184,12 +183,8 @@ def large(seed):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (quality, others, methods, speed, large)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
-    parser.add_argument("--seed", type=int, default=0, help="of the damage")
-    args = parser.parse_args()
+    chosen, args = command_line(__doc__, (quality, others, methods, speed, large), seed=0)
     cv2.setNumThreads(1)
     with threadpool_limits(1):
-        for name in args.parts:
-            parts[name](args.seed)
+        for part in chosen:
+            part(args.seed)

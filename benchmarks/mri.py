@@ -3,7 +3,6 @@
 python -m benchmarks.mri [lines] [peer] [others] [photos]
 """
 
-import argparse
 import time
 
 import numpy as np
@@ -11,7 +10,7 @@ from joblib import Parallel, delayed
 from sigpy.mri.app import TotalVariationRecon
 
 import tl1
-from benchmarks.common import table
+from benchmarks.common import command_line, table
 from tl1.arrays import relative_error
 from tl1.experiments.runs import SUCCESS
 from tl1.files.samples import sample_image
@@ -141,8 +140,5 @@ def photos():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (lines, peer, others, photos)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=list(parts))
-    for part in parser.parse_args().parts:
-        parts[part]()
+    for part in command_line(__doc__, (lines, peer, others, photos))[0]:
+        part()

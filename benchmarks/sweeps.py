@@ -3,7 +3,6 @@
 Run from the repository's root: python -m benchmarks.sweeps [speed] [transition] [papers] [reading]
 """
 
-import argparse
 import io
 import time
 from functools import partial
@@ -13,7 +12,7 @@ import openpyxl
 import psutil
 from joblib.externals.loky import get_reusable_executor
 
-from benchmarks.common import table
+from benchmarks.common import command_line, table
 from tests.browser.serving import CHROMIUM, chromium, serving, wait_until_idle
 from tl1.experiments.papers import EXPERIMENTS, PAPERS
 from tl1.experiments.results import Results
@@ -142,8 +141,5 @@ def reading():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (speed, transition, papers, reading)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=list(parts))
-    for name in parser.parse_args().parts:
-        parts[name]()
+    for part in command_line(__doc__, (speed, transition, papers, reading))[0]:
+        part()

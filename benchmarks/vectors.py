@@ -3,7 +3,6 @@
 python -m benchmarks.vectors [success] [speed] [growth] [--trials N]
 """
 
-import argparse
 import logging
 import resource
 import time
@@ -16,7 +15,7 @@ from joblib import Parallel, delayed
 from threadpoolctl import threadpool_limits
 
 import tl1
-from benchmarks.common import table
+from benchmarks.common import command_line, table
 from tl1.arrays import relative_error
 from tl1.experiments.runs import SUCCESS
 from tl1.experiments.watching import Case
@@ -240,13 +239,10 @@ def growth(_):
 
 
 if __name__ == "__main__":
-    parts = {"success": (success, 200), "speed": (speed, 20), "growth": (growth, 5)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=list(parts))
-    parser.add_argument("--trials", type=int)
-    args = parser.parse_args()
+    usual_trials = {success: 200, speed: 20, growth: 5}
+    chosen, args = command_line(__doc__, list(usual_trials), trials=None)
     warnings.simplefilter("ignore")
     logging.disable(logging.WARNING)  # spgl1 reports each failed line search
     with threadpool_limits(1):
-        for part in args.parts:
-            parts[part][0](args.trials or parts[part][1])
+        for part in chosen:
+            part(args.trials or usual_trials[part])
