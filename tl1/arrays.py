@@ -14,6 +14,8 @@ def real_array(name: str, data: Any) -> Array:
     """`data` as float64, which may share its memory. Masked entries become NaN."""
     try:
         array = np.asarray(data)
+        if array.dtype.kind == "O" and hasattr(data, "isna"):  # pandas has blanks of its own
+            array = np.where(data.isna(), np.nan, array)
         if array.dtype.kind == "c":
             raise InputError(
                 f"{name} is complex, and only real numbers are supported. "

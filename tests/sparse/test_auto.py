@@ -83,3 +83,41 @@ def test_an_operator_too_large_to_store(keywords):
     assert relative_error(tl1.recover(A, A @ x, **keywords).x, x) < 1e-5
     with pytest.raises(tl1.InputError, match="store it in full"):
         tl1.recover(A, A @ x, solver="dca")
+
+
+def test_a_lucky_fit_of_whole_numbers_is_not_called_a_recovery():
+    for A, y, x in map(SparseProblem("bernoulli", 20, 60, 9, amplitudes="equal").draw, range(20)):
+        result = tl1.recover(A, y, effort=0.05)
+        assert not result.converged or np.count_nonzero(result.x) <= np.count_nonzero(x)
+
+
+def test_a_square_system_with_noise_gets_a_sparse_fit():
+    A, y, x = SparseProblem(m=100, n=100, k=5, noise=0.01).draw(0)
+    result = tl1.recover(A, y, effort=0.1)
+    assert result.converged and np.count_nonzero(result.x) <= 6
+    assert relative_error(result.x, x) < 0.05
+
+
+def test_the_only_solution_is_no_recovery_when_it_is_dense():
+    rng = np.random.default_rng(0)
+    A, x = rng.standard_normal((30, 30)), rng.standard_normal(30)
+    result = tl1.recover(A, A @ x, effort=0.05)
+    assert not result.converged and "only solution" in result.reason
+    np.testing.assert_allclose(result.x, x, atol=1e-6)
+
+
+@pytest.mark.parametrize("k", [10, 50])
+def test_a_given_sparsity_is_never_exceeded(k):
+    A, y, _ = SparseProblem(k=k).draw(0)
+    assert 0 < np.count_nonzero(tl1.recover(A, y, sparsity=6, effort=0.05).x) <= 6
+
+
+def test_a_given_sparsity_holds_for_an_operator():
+    A, x = partial_dct_operator(np.random.default_rng(0), 1500, 6000), np.zeros(6000)
+    x[::300] = np.arange(1, 21)
+    assert 0 < np.count_nonzero(tl1.recover(A, A @ x, sparsity=6).x) <= 6
+
+
+def test_dense_differences_are_not_called_a_recovery():
+    A, y, _ = SparseProblem(m=20, n=60, k=15).draw(0)
+    assert not tl1.recover(A, y, D=np.roll(np.eye(60), 1, axis=1) - np.eye(60)).converged

@@ -48,6 +48,7 @@ def recover(
     """
     method = look_up("solver", solver, SOLVERS)
     penalty = method.checked_penalty(penalty)
+    tol = options.get("tol")
     options, budget = method.checked_options(options)
     system = checked_system(A, y, method, seed, lam=lam, noise=noise, sparsity=sparsity)
     if x0 is not None:
@@ -60,7 +61,8 @@ def recover(
         # The caller has fixed the model, which leaves nothing for the search to choose.
         method = SOLVERS["dca"]
         penalty = method.checked_penalty(penalty)
-        options, budget = method.checked_options({"max_iter": min(budget["max_iter"], 2000)})
+        limits = {"max_iter": min(budget["max_iter"], 2000), "tol": tol}
+        options, budget = method.checked_options(limits)
     if analysis and analysis.has_dependent_rows and method.name not in ("dca", "irl1"):
         raise InputError("D has dependent rows. Use solver 'dca' or 'irl1', or drop those rows.")
     if system.sparsity > system.shape[1]:
@@ -75,7 +77,7 @@ def recover(
         one_thread=system.shape[0] * system.shape[1] < 4_000_000,
         **budget,
     )
-    return result if method.name == "auto" else _with_verdict(result, system)
+    return result if method.name == "auto" else _with_verdict(result, system, solver == "auto")
 
 
 def _solve(
@@ -98,7 +100,7 @@ def _size(system: System) -> float:
     return float(np.abs(system.transposed @ probe).max() / np.linalg.norm(probe))
 
 
-def _with_verdict(result: Result, system: System) -> Result:
+def _with_verdict(result: Result, system: System, must_be_sparse: bool) -> Result:
     """Converging is not recovering: add what can be told without the true signal."""
     last, (m, n) = result.history[-1], system.shape
     if system.lam or system.noise or "residual" not in last or "on request" in result.reason:
@@ -122,6 +124,7 @@ def _with_verdict(result: Result, system: System) -> Result:
             f"The answer is not sparse: {last['nonzeros']} non-zeros could fit any y with "
             f"{rank} equations, so it is probably not the signal."
         )
+        result = replace(result, converged=result.converged and not must_be_sparse)
     else:
         return result
     return replace(result, reason=f"{result.reason} {note}")

@@ -11,7 +11,7 @@ from tl1.driver import Iterate, Iterates, Stop
 from tl1.parameters import random_generator
 from tl1.penalties import TL1, Penalty
 from tl1.sparse.dca import dca
-from tl1.sparse.evidence import Evidence, found_exactly, head_start
+from tl1.sparse.evidence import Evidence, found_exactly, head_start, on_a_grid
 from tl1.sparse.large import is_large, search_by_thresholding
 from tl1.sparse.propagation import likely_columns
 from tl1.sparse.stepwise import Fit, best_prefix, by_size, completed, polished
@@ -50,6 +50,7 @@ class _Search:
         self.evidence = Evidence(m, n, float(y @ y), noise, given.sparsity)
         self.best = Fit(np.zeros(0, int), float(y @ y), float(self.evidence.cost(0, y @ y)))
         self.exact: Array | None = None
+        self.lucky: Array | None = None  # the sparsest exact fit that may be an accident
 
     def run(self, effort: float) -> Iterates:
         descended = yield from self._descend()
@@ -64,28 +65,53 @@ class _Search:
                     yield self._iterate(descended)
                     reason = f"A sparser solution exists, but it does not minimise {self.penalty}."
                     return Stop(False, f"{reason} Leave out penalty to get it.")
-        size, squares, whitened = len(self.best.support), self.best.squares, self.system.whitened
+        x, stop = self._conclusion(descended)
+        yield self._iterate(x)
+        return stop
+
+    def _conclusion(self, descended: Array) -> tuple[Array, Stop]:
+        support, squares, whitened = self.best.support, self.best.squares, self.system.whitened
+        unique = whitened.rank == self.A.shape[1]
         if self.exact is not None:
-            yield self._iterate(refit(self.A, self.y, self.exact))
-            if whitened.rank == self.A.shape[1] == len(self.exact):
-                return Stop(True, "Ax = y has only this solution, which is not sparse.")
-            return found_exactly(len(self.exact), whitened.rank)
+            stop = found_exactly(len(self.exact), whitened.rank)
+            if unique and len(self.exact) == whitened.rank:
+                stop = Stop(True, "Ax = y has only this solution, which is not sparse.")
+            return refit(self.A, self.y, self.exact), stop
+        if self.lucky is not None and (
+            squares < 1e-12 or not self.evidence.convincing(len(support), squares)
+        ):
+            return refit(self.A, self.y, self.lucky), Stop(
+                False,
+                f"No sparse solution was found. This answer fits y with {len(self.lucky)} "
+                "non-zeros, which with whole numbers may be chance.",
+            )
+        if self.given.sparsity and not self.evidence.convincing(len(support), squares):
+            head = support if len(support) else np.abs(self.y @ self.A).argmax(keepdims=True)
+            support = completed(self.A, self.y, head, self.given.sparsity - len(head))
+            squares = float(residual_profile(self.A, self.y, support)[-1] ** 2)
         if (
             self.system.noise
+            or self.given.sparsity
             or not whitened.consistent
-            or self.evidence.chance(size, squares) < -10
+            or self.evidence.chance(len(support), squares) < -10
         ):
-            yield self._iterate(refit(self.A, self.y, self.best.support))
-            stop = self.evidence.verdict(size, squares, self.unit)
-            if self.system.noise or whitened.consistent:
-                return stop
-            return replace(stop, reason=f"Ax = y is inconsistent. {stop.reason}")
-        yield self._iterate(descended)
-        return Stop(
-            False,
-            f"No sparse solution was found. This answer fits y with {np.count_nonzero(descended)} "
-            "non-zeros, as it could fit any y, so it is probably not the signal.",
-        )
+            stop = self.evidence.verdict(len(support), squares, self.unit)
+            if not self.system.noise and not whitened.consistent:
+                stop = replace(stop, reason=f"Ax = y is inconsistent. {stop.reason}")
+            if stop.converged or not unique or not self._may_interpolate:
+                return refit(self.A, self.y, support), stop
+        if unique:
+            reason = "This is the only solution of Ax = y. If y is noisy, give noise."
+        else:
+            reason = (
+                f"This answer fits y with {np.count_nonzero(descended)} non-zeros, as it could "
+                "fit any y, so it is probably not the signal."
+            )
+        return descended, Stop(False, f"No sparse solution was found. {reason}")
+
+    @property
+    def _may_interpolate(self) -> bool:
+        return self.system.whitened.consistent and not (self.system.noise or self.given.sparsity)
 
     def _iterate(self, x: Array, progress: float = 0.0) -> Iterate:
         x = x * self.units
@@ -109,16 +135,22 @@ class _Search:
             return False
         shares = residual_profile(self.A, self.y, order) / np.linalg.norm(self.y) + 1e-17
         size = int(np.argmax(shares <= EXACT))
-        if not size:
+        if not size or 0 < self.given.sparsity < size:
             return False
         # Faint noise, such as rounding to single precision, is fitted gradually, with no cliff.
         cliff = (whitened.rank - size) * np.log10(shares[size - 1] / shares[size])
-        if cliff < 7 and whitened.rank < self.A.shape[1]:
+        overdetermined = whitened.rank == self.A.shape[1] < self.evidence.rows
+        if cliff < 7 and not overdetermined:
             return False
         # An ill-conditioned A hides a misfit in its weak directions, which whitening shows.
         hidden = residual_profile(whitened.Q, whitened.b, order[:size])[-1]
-        if hidden <= (1e-4 if size <= whitened.rank - 4 else 1e-10) * np.linalg.norm(whitened.b):
+        if hidden > (1e-4 if size <= whitened.rank - 4 else 1e-10) * np.linalg.norm(whitened.b):
+            return False
+        doubtful = not overdetermined and self.evidence.could_be_accident(size, whitened.rank)
+        if not (doubtful and on_a_grid(self.given.y)):
             self.exact = order[:size]
+        elif self.lucky is None or size < len(self.lucky):
+            self.lucky = order[:size]
         return self.exact is not None
 
     def _consider(self, scores: Array, whitened: bool, polish: bool = True) -> None:

@@ -53,6 +53,14 @@ class Evidence:
             cost = self._chance_for_white_y(k, squares)
         return np.where(k <= self.most, cost, np.inf)
 
+    def could_be_accident(self, k: int, equations: int) -> bool:
+        """For an exact fit to whole numbers, by a count of the rival answers.
+
+        A rival takes about four values in each place, and meets an equation one time in √(πk).
+        """
+        rivals = self._supports(k) + k * np.log(4)
+        return 2 * k >= equations and rivals > equations / 2 * np.log(np.pi * k)
+
     def noise_left(self, k: int, squares: float) -> float:
         return float(np.sqrt(squares / max(self.rows - k, 1)))
 
@@ -108,6 +116,12 @@ def head_start(A: Array, y: Array) -> float:
     energies = ((y @ directions) ** 2 / variances).sum(axis=1)
     lowest = (np.log(energies) + np.log(variances).mean(axis=1)).min()
     return max(float(len(y) / 2 * (np.log(y @ y) - lowest)), 0.0)
+
+
+def on_a_grid(y: Array) -> bool:
+    """Whether the entries are small whole multiples of one unit, as counts are."""
+    multiples = np.arange(1, 1001)[:, None] * (y[:64] / np.abs(y).max())
+    return bool((np.abs(multiples - multiples.round()).max(axis=1) < 1e-7).any())
 
 
 def found_exactly(k: int, equations: int) -> Stop:

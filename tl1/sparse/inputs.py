@@ -50,7 +50,7 @@ def checked_system(A: Any, y: Any, solver: Solver, seed: Any, **model: Any) -> S
         raise InputError(f"A has {m} rows but y has {len(y)} values. {cure}")
     _require_moderate("y", y)
     seed = SEED.check(0 if seed is None else seed)
-    return System(A, y, seed=seed, measurements=m, **_checked_model(solver, model))
+    return System(A, y, seed=seed, measurements=m, **checked_model(solver, model))
 
 
 def checked_start(x0: Any, system: System, solver: Solver, D: Any) -> Array:
@@ -91,10 +91,10 @@ def _require_moderate(name: str, values: Array) -> None:
         raise InputError(f"{name} is of size {size:.0e}. Rescale it to between 1e-50 and 1e50.")
 
 
-def _checked_model(solver: Solver, given: dict[str, Any]) -> dict[str, Any]:
+def checked_model(solver: Solver, given: dict[str, Any]) -> dict[str, Any]:
     chosen = {}
     for model, keyword in MODEL_KEYWORDS.items():
-        if given[keyword.name] is None or not (value := keyword.check(given[keyword.name])):
+        if given.get(keyword.name) is None or not (value := keyword.check(given[keyword.name])):
             continue
         if model not in solver.models:
             raise InputError(

@@ -11,7 +11,7 @@ from tl1.driver import Iterate, Iterates
 from tl1.penalties import TL1, Penalty
 from tl1.sparse.evidence import Evidence, found_exactly
 from tl1.sparse.proximal import descend, step_size, strongest_pull, tilted_shrink
-from tl1.sparse.system import MAX_DENSE_ENTRIES, System
+from tl1.sparse.system import MAX_DENSE_ENTRIES, System, kth_largest
 
 _STAGES, _STEPS_PER_STAGE, _FALL = 70, 40, 0.7
 
@@ -41,6 +41,9 @@ def search_by_thresholding(given: System, penalty: Penalty | None) -> Iterates:
             break
         fit = _least_squares(system, x)
         size, squares = int(np.count_nonzero(fit)), system.metrics(fit)["residual"] ** 2
+        if 0 < given.sparsity < size:
+            fit = _least_squares(system, fit * (np.abs(fit) > kth_largest(fit, given.sparsity + 1)))
+            size, squares = int(np.count_nonzero(fit)), system.metrics(fit)["residual"] ** 2
         if squares <= 1e-20 * (y @ y):
             yield Iterate(fit / lengths, system.metrics(fit), progress=1.0)
             return found_exactly(size, m)
