@@ -33,7 +33,8 @@ def saved(picture, format="PNG", **options):
 
 def tiff(samples, **options):
     file = io.BytesIO()
-    tifffile.imwrite(file, samples, photometric="rgb" if samples.ndim == 3 else None, **options)
+    options.setdefault("photometric", "rgb" if samples.ndim == 3 else None)
+    tifffile.imwrite(file, samples, **options)
     return file
 
 
@@ -224,3 +225,18 @@ def test_a_stroke_covers_what_lies_within_its_radius():
 @pytest.mark.parametrize("name", SAMPLES)
 def test_the_samples_are_scikit_images(name):
     np.testing.assert_array_equal(sample_image(name), getattr(data, name)() / 255)
+
+
+@pytest.mark.parametrize(
+    ("samples", "options"),
+    [
+        (np.float32(GREY / 255), {"byteorder": ">", "compression": "zlib"}),
+        (np.int32(GREY), {"byteorder": ">", "compression": "zlib"}),
+        (np.uint32(GREY) * 0x01010101, {}),
+        (np.uint16(255 - GREY) * 257, {"photometric": "miniswhite"}),
+        (np.float32(1 - GREY / 255), {"photometric": "miniswhite"}),
+    ],
+)
+def test_scientific_tiffs_show_the_same_picture(samples, options):
+    read = read_image(io.BytesIO(tiff(samples, **options).getvalue()))
+    assert np.corrcoef(read.ravel(), GREY.ravel())[0, 1] > 0.9999

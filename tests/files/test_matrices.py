@@ -279,3 +279,22 @@ def test_fuzz_raises_only_input_error(suffix):
             # Only the binary parsers may fall back on the general message.
             assert suffix not in (".csv", ".tsv", ".txt") or error.__cause__ is None
     assert refused
+
+
+def test_the_indices_of_pandas_after_a_filter():
+    table = read_table(file(",0,1,2\n7,1.5,-2,3.25\n3,4,0.005,1234.5\n"))
+    assert_array_equal(table.values, M)
+
+
+def test_a_count_above_irregular_whole_numbers_is_in_doubt():
+    with pytest.raises(InputError, match="header or a row of data"):
+        read_matrix(file("0,1,2,3,4\n5,3,8,1,1\n2,2,7,4,9\n"))
+    assert read_matrix(file("0,1,2,3,4\n5,6,7,8,9\n")).shape == (2, 5)
+
+
+@pytest.mark.parametrize("content", [file("1,2\n,\n3,4\n"), workbook(M=[[1, 2], [], [3, 4]])])
+def test_a_row_of_empty_cells_can_keep_its_place(content):
+    table = read_table(file(content.getvalue()))
+    assert table.values.shape == (2, 2) and "1 empty row skipped" in table.description
+    kept = read_matrix(file(content.getvalue()), keep_empty_rows=True)
+    assert_array_equal(kept, [[1, 2], [np.nan, np.nan], [3, 4]])

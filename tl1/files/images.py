@@ -8,7 +8,13 @@ from typing import IO, Any
 
 import numpy as np
 from PIL import Image, ImageOps, UnidentifiedImageError
-from PIL.TiffImagePlugin import BITSPERSAMPLE, COMPRESSION, TiffImageFile
+from PIL.TiffImagePlugin import (
+    BITSPERSAMPLE,
+    COMPRESSION,
+    PHOTOMETRIC_INTERPRETATION,
+    SAMPLEFORMAT,
+    TiffImageFile,
+)
 
 from tl1.arrays import Array
 from tl1.errors import InputError
@@ -90,7 +96,7 @@ def _decoded(data: bytes, role: str) -> Photo:
             "Use JPEG, PNG, WebP, AVIF, HEIC, TIFF, BMP or GIF."
         ) from None
     _check_size(*picture.size, role)
-    if _is_deep_colour_tiff(picture):
+    if _is_beyond_pillow(picture):
         return _scientific_tiff(data, role)
     picture.load()
     ImageOps.exif_transpose(picture, in_place=True)
@@ -123,7 +129,11 @@ def _too_many_pixels(role: str, size: str) -> InputError:
 def _from_pillow(picture: Image.Image) -> Photo:
     profile = picture.info.get("icc_profile") or None
     if picture.mode.startswith(("I", "F")):
-        return _from_samples(np.asarray(picture), profile)
+        tags: Any = getattr(picture, "tag_v2", {})
+        samples = np.asarray(picture)
+        if picture.mode == "I" and tags and tags.get(SAMPLEFORMAT, (1,))[0] == 1:
+            samples = samples.view(np.uint32)  # Pillow's 32 bits are always signed
+        return _from_samples(samples, profile, tags.get(PHOTOMETRIC_INTERPRETATION) == 0)
     if picture.mode in ("CMYK", "LAB"):
         transform = srgb_transform(profile, picture.mode) if profile else None
         return Photo(np.asarray(transform.apply(picture) if transform else picture.convert("RGB")))
@@ -136,17 +146,18 @@ def _from_pillow(picture: Image.Image) -> Photo:
     return Photo(pixels, None if alpha is None or alpha.min() == 255 else alpha, profile)
 
 
-def _is_deep_colour_tiff(picture: Image.Image) -> bool:
-    return (
-        isinstance(picture, TiffImageFile)
-        and picture.mode.startswith("RGB")
-        and picture.tag_v2.get(BITSPERSAMPLE, (8,))[0] == 16
-        and picture.tag_v2.get(COMPRESSION, 1) in _PLAIN_OR_DEFLATE
-    )
+def _is_beyond_pillow(picture: Image.Image) -> bool:
+    if not isinstance(picture, TiffImageFile):
+        return False
+    tags = picture.tag_v2
+    if picture.mode in ("I", "F"):  # it swaps the bytes of these twice
+        return tags.prefix == b"MM" and tags.get(COMPRESSION, 1) != 1
+    deep_colour = picture.mode.startswith("RGB") and tags.get(BITSPERSAMPLE, (8,))[0] == 16
+    return deep_colour and tags.get(COMPRESSION, 1) in _PLAIN_OR_DEFLATE
 
 
 def _scientific_tiff(data: bytes, role: str) -> Photo:
-    """What Pillow cuts to 8 bits or does not open: deep colour, half and double precision."""
+    """What Pillow cuts to 8 bits, scrambles or does not open, such as double precision."""
     import tifffile
 
     with tifffile.TiffFile(io.BytesIO(data)) as file:
@@ -162,9 +173,8 @@ def _scientific_tiff(data: bytes, role: str) -> Photo:
         if page.axes.startswith("S"):
             samples = np.moveaxis(samples, 0, -1)
         samples = _upright(np.atleast_3d(samples), page.tags.valueof("Orientation", 1))
-        photo = _from_samples(
-            samples[..., :3] if samples.shape[2] > 2 else samples[..., 0], page.iccprofile
-        )
+        colours = samples[..., :3] if samples.shape[2] > 2 else samples[..., 0]
+        photo = _from_samples(colours, page.iccprofile, page.photometric == 0)
     if samples.shape[2] in (2, 4) and (alpha := to_depth(samples[..., -1], np.uint8)).min() < 255:
         return Photo(photo.pixels, alpha, photo.profile)
     return photo
@@ -178,10 +188,10 @@ def _upright(samples: Array, orientation: int) -> Array:
     ]
 
 
-def _from_samples(samples: Array, profile: bytes | None) -> Photo:
+def _from_samples(samples: Array, profile: bytes | None, zero_is_white: bool) -> Photo:
     """Deep samples. Those that are not finite become transparent."""
     if samples.dtype.kind == "u" and samples.dtype.itemsize == 2:
-        return Photo(samples.astype(np.uint16), None, profile)
+        return Photo((~samples if zero_is_white else samples).astype(np.uint16), None, profile)
     finite = np.isfinite(samples)
     values = np.where(finite, samples, 0).astype(np.float32)
     low, high = float(values.min()), float(values.max())
@@ -191,6 +201,7 @@ def _from_samples(samples: Array, profile: bytes | None) -> Photo:
         values = (values - min(low, 0)) / (high - min(low, 0) or 1)
     else:
         values = np.clip(values / level, 0, 1)
+    values = 1 - values if zero_is_white else values
     opaque = np.atleast_3d(finite).all(axis=2)
     return Photo(
         values, None if opaque.all() else np.where(opaque, 255, 0).astype(np.uint8), profile

@@ -60,6 +60,7 @@ def read_table(
     encoding: str | None = None,
     skip_rows: int = 0,
     max_entries: int = MAX_ENTRIES,
+    keep_empty_rows: bool = False,
 ) -> Table:
     """The numbers in delimited text, .xlsx, .npy, .npz, .mat or MatrixMarket, with their labels.
 
@@ -67,7 +68,16 @@ def read_table(
     its only one. An option left at None is worked out, and doubt raises an `InputError`.
     """
     options = Options(
-        name, prefer, header, row_labels, delimiter, decimal, encoding, skip_rows, max_entries
+        name,
+        prefer,
+        header,
+        row_labels,
+        delimiter,
+        decimal,
+        encoding,
+        skip_rows,
+        max_entries,
+        keep_empty_rows,
     )
     with _blamed(source):
         return _table(_content(source, options), options)

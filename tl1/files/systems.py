@@ -23,7 +23,7 @@ def aligned(part: str, vector: Table, A: Table) -> Array:
     axis = int(part == "x")
     count, line = A.values.shape[axis], ("row", "column")[axis]
     if len(vector.values) != count:
-        transposed = len(vector.values) == A.values.shape[1 - axis]
+        transposed = part == "y" and len(vector.values) == A.values.shape[1 - axis]
         raise InputError(
             f"A has {count} {line}s but {part} has {len(vector.values)} values. "
             + ("Transpose A." if transposed else "Check what was read as a header or as labels.")

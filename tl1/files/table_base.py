@@ -53,6 +53,7 @@ class Options:
     encoding: str | None = None
     skip_rows: int = 0
     max_entries: int = MAX_ENTRIES
+    keep_empty_rows: bool = False
     vector: bool = False
 
     def __post_init__(self) -> None:

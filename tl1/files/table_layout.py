@@ -26,6 +26,7 @@ _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
 
 
 def table_from_rows(rows: list[Row], options: Options, semicolons: bool = False) -> Table:
+    empty = [row for row in rows if not row.filled]
     rows, notes = tidied(rows)
     rows, dropped = without_text_columns(rows)
     notes += dropped
@@ -46,6 +47,14 @@ def table_from_rows(rows: list[Row], options: Options, semicolons: bool = False)
             "Delete it, or set row_labels to True to read it as data."
         )
     first = int(labelled)
+    empty = [row for row in empty if body[0].line < row.line < body[-1].line]
+    if options.keep_empty_rows and not labelled and width > 1:
+        # A row of empty cells holds its place. An empty line only spaces the text.
+        kept = [row for row in empty if len(row.cells) >= width]
+        body = sorted(body + kept, key=lambda row: row.line)
+        empty = [row for row in empty if len(row.cells) < width]
+    if empty:
+        notes.insert(0, f"{counted(len(empty), 'empty row')} skipped")
     require_entries([len(body), width - first], options.max_entries)
     data = [Row(row.line, row.cells[first:width]) for row in body]
     mark = options.decimal or decimal_mark(data, semicolons)
@@ -128,6 +137,16 @@ def _counts(cells: Sequence[Cell], least: int) -> bool:
     return all(int(text) == int(texts[0]) + index for index, text in enumerate(texts))
 
 
+def _ids(cells: Sequence[Cell]) -> bool:
+    texts = [label(cell) for cell in cells]
+    return len(set(texts)) == len(texts) > 1 and all(text.isdecimal() for text in texts)
+
+
+def _evenly_spaced(cells: Sequence[Cell]) -> bool:
+    steps = np.diff([number(cell, ".") or 0.0 for cell in cells])
+    return len(set(steps[~np.isnan(steps)])) == 1 and bool(steps.all())
+
+
 def _numbers_are_header(body: list[Row]) -> bool:
     """Whether a first row that holds numbers names the columns, as pandas' 0, 1, 2 does."""
     top, rest = body[0], body[1:]
@@ -140,6 +159,8 @@ def _numbers_are_header(body: list[Row]) -> bool:
         starts = {label(names[0]), label(side[0])}
         if _counts(top.cells[1:], 1) and _counts(side, 2) and starts in ({"0"}, {"1"}):
             return True
+        if corner == "" and label(names[0]) == "0" and _counts(top.cells[1:], 1) and _ids(side):
+            return True  # pandas, after a filter or a sort
     names = names if labelled or corner == "" else [top.cells[0], *names]
     start = label(names[0]) if names else ""
     least = 2 if labelled and len(start) == 4 else 3 if start == "0" else 5
@@ -147,7 +168,9 @@ def _numbers_are_header(body: list[Row]) -> bool:
         (number(cell, ".") or number(cell, ",") or 0.0) % 1 > 0 for r in rest for cell in r.cells
     )
     mixed = any(map(is_text, top.cells[int(labelled) :])) and all(map(holds_data, rest[:5]))
-    if mixed or (_counts(names, least) and (least == 2 or any(fractions))):
+    # Whole numbers may count by themselves, but then the next row is as regular.
+    from_zero = start == "0" and len(names) >= 5 and not _evenly_spaced(rest[0].cells[1:])
+    if mixed or (_counts(names, least) and (least == 2 or from_zero or any(fractions))):
         shown = ", ".join(label(cell)[:20] for cell in top.cells[:6])
         raise InputError(
             f"row {top.line} ({shown}) could be a header or a row of data. "

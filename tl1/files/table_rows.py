@@ -54,9 +54,8 @@ def tidied(rows: list[Row]) -> tuple[list[Row], list[str]]:
         plain = [row for row in filled if not is_comment(row.cells[0]) or holds_data(row)]
     if not plain:
         raise InputError("it has no numbers. Choose a file with a table of numbers.")
-    empty = sum(not row.filled and plain[0].line < row.line < plain[-1].line for row in rows)
-    skipped = {"empty row": empty, "comment": len(filled) - len(plain)}
-    notes = [f"{counted(count, noun)} skipped" for noun, count in skipped.items() if count]
+    comments = len(filled) - len(plain)
+    notes = [f"{counted(comments, 'comment')} skipped"] if comments else []
     wide = [row for row in plain if not row.is_note] or plain
     margin = min(next(i for i, cell in enumerate(row.cells) if cell != "") for row in wide)
     if margin and not any(row.is_note for row in plain if row.line > wide[0].line):

@@ -5,6 +5,7 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import closing
+from itertools import pairwise
 from typing import Any
 
 from tl1.errors import InputError
@@ -14,6 +15,7 @@ from tl1.files.table_numbers import Cell, is_value
 from tl1.files.table_rows import Row
 
 _LAST_ROW = 2**20
+_LONGEST_GAP = 100  # more empty rows than this lie between tables, not within one
 
 
 def sheet_names(data: bytes) -> list[str]:
@@ -45,6 +47,9 @@ def read_workbook(data: bytes, options: Options) -> Table:
             )
     grid = [row for row in grid if row.line > options.skip_rows]
     width = max((len(row.cells) for row in grid), default=0)
+    gaps = (range(above.line + 1, below.line) for above, below in pairwise(grid))
+    empty = [Row(line, []) for gap in gaps if len(gap) <= _LONGEST_GAP for line in gap]
+    grid = sorted(grid + empty, key=lambda row: row.line)
     require_entries([len(grid), width // 2], limit)
     rows = [Row(line, [*cells, *[""] * (width - len(cells))]) for line, cells in grid]
     table = table_from_rows(rows, options)
