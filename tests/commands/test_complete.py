@@ -78,3 +78,9 @@ def test_refusals_write_nothing(run, line, message):
     assert status == 2 and message in said
     assert [path.name for path in Path().iterdir()] == ["sales.csv"]
     assert Path("sales.csv").read_text("utf-8") == SALES
+
+
+def test_an_empty_row_without_a_label_keeps_its_place(run):
+    Path("plain.csv").write_text("1,2,3\n,,\n2,4,6\n3,,9\n4,8,12\n", "utf-8")
+    assert "nothing is observed there: row 2" in run("plain.csv -o out.npy")[1]
+    np.testing.assert_allclose(np.load("out.npy")[:, 1], [2, np.nan, 4, 6, 8], rtol=1e-6)

@@ -87,7 +87,8 @@ def test_killed_and_resumed_gives_the_same_rows(file, expected, tmp_path, capsys
 
 def test_errors_are_counted_apart(tmp_path, capsys):
     path = tmp_path / "bad.json"
-    path.write_text(json.dumps(SWEEP | {"methods": [{"solver": "hard"}], "trials": 1}))
+    too_many = {"solver": "hard", "sparsity": 999}
+    path.write_text(json.dumps(SWEEP | {"methods": [too_many], "trials": 1}))
     assert main(["sweep", str(path), "--workers", "1"]) == 1
     assert "3 of 3 runs raised an error" in capsys.readouterr().err
     assert {row[3] for row in rows(tmp_path / "bad.csv")} == {"error"}

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from tl1 import InputError, complete
@@ -195,3 +196,30 @@ def test_a_seed_repeats_a_run():
 def test_refusals(given, keywords, message):
     with pytest.raises(InputError, match=message):
         complete(given, **keywords)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        [[1, 3, 3, 0], [5, 3, 4, 0], [3, NAN, NAN, 4], [2, 0, 4, 5]],
+        [[NAN, 0, 1, 2], [0, 1, 2, 3], [1, 2, 4, 6], [3, 3, NAN, 9]],
+        [[10, 4, 7], [4, NAN, 3]],
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_a_tiny_table_of_whole_numbers_is_filled(table):
+    assert np.isfinite(complete(table).x).all()
+
+
+def test_a_short_wide_noisy_matrix_is_not_taken_for_a_table():
+    assert np.median(errors(CompletionProblem(6, 500, 1, 0.7, noise=0.1), range(3))) < 0.1
+
+
+def test_factors_to_spare_are_not_called_converged():
+    for given, truth in map(EASY.draw, range(3)):
+        result = complete(given, solver="factorization", rank=4)
+        assert not result.converged or relative_error(result.x, truth) < 1e-3
+
+
+def test_the_blanks_of_pandas():
+    assert relative_error(complete(pd.DataFrame(M).convert_dtypes()).x, TRUTH) < 1e-5

@@ -37,7 +37,8 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"The folder {str(args.output.parent)!r} does not exist. Create it first.")
     if args.table.resolve() == args.output.resolve():
         raise InputError("The output would overwrite the table. Choose another file for -o.")
-    table = read_table(args.table, name=args.name, prefer=("M",), **table_options(args))
+    options = table_options(args)
+    table = read_table(args.table, name=args.name, prefer=("M",), keep_empty_rows=True, **options)
     print(table.description)
     blanks = Blanks.of(table.values)
     with progress_bar("Completing") as on_step:

@@ -74,7 +74,7 @@ def auto(
     if in_deviations > 0.1:
         # A table of unlike columns is seldom near a low rank, and gains from gentler shrinking.
         soft = yield from _validated(observed.standardized(), held, rng, q=1.0)
-        if soft.score < 0.97 * in_deviations:
+        if soft.score < 0.97 * in_deviations and not _flattered(soft, low, observed, held):
             return (yield from _settle_table(soft, rng, tol))
 
     rank = _without_noise(low)
@@ -104,6 +104,12 @@ def _better(balanced: Candidate, plain: Candidate, held: Array) -> Candidate:
     gains = balanced.score < 0.9 * plain.score_in(balanced.view.units(held), held)
     harmless = balanced.score_in(plain.view.units(held), held) < 1.05 * plain.score
     return balanced if gains and harmless else plain
+
+
+def _flattered(soft: Candidate, low: Candidate, observed: Observed, held: Array) -> bool:
+    """A short column's mean and deviation give its held-out entries away, so check plain units."""
+    units, short = observed.units(held), observed.index.size < 20 * observed.shape[1]
+    return short and soft.score_in(units, held) > 1.5 * low.score_in(units, held)
 
 
 def _path(run: Reweighting) -> Iterator[None]:

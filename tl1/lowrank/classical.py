@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tl1.arrays import relative_error
-from tl1.driver import Iterates
+from tl1.arrays import Array, relative_error
+from tl1.driver import Iterates, Stop
 from tl1.lowrank.auto import auto
 from tl1.lowrank.observed import Observed
 from tl1.lowrank.subspace import Subspace
@@ -67,4 +67,19 @@ def factorization(
         X, right, misfit = trial, np.linalg.qr(trial_right)[0], trial_misfit
         yield observed.report(X, rank, 0.0, change)
         if change <= max(tol, 1e-5 * misfit):
-            return verdict(observed, X, rank)
+            stop = verdict(observed, X, rank)
+            if stop.converged and misfit < 1e-3 and _has_spare_factor(observed, left, right):
+                reason = (
+                    f"Not determined: rank {rank} is more than the entries need, and the spare "
+                    "factors are arbitrary. Lower rank, or leave it out."
+                )
+                return Stop(False, reason, stop.details)
+            return stop
+
+
+def _has_spare_factor(observed: Observed, left: Array, right: Array) -> bool:
+    """Whether some row or column could change with next to no effect on its observed entries."""
+    seen = np.zeros(observed.shape, dtype=bool)
+    seen.put(observed.index, True)
+    parts = (factor[line] for factor, lines in ((right, seen), (left, seen.T)) for line in lines)
+    return any(np.linalg.eigvalsh(part.T @ part)[0] < 1e-9 for part in parts)

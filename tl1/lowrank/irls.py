@@ -16,6 +16,7 @@ from tl1.penalties import Lp
 
 DECAY = 0.85  # of ε in one step, when no rank is given
 SMALLEST = 1e-13  # ε over the largest singular value
+DAMPING = 1e-6  # single precision cannot resolve a weaker direction, and would diverge along it
 
 
 class Reweighting:
@@ -78,9 +79,9 @@ class Reweighting:
         ridge = 1 / (np.outer(np.r_[ratio, np.ones(len(U) + len(V))], ratio) - 1)
 
         def expand(parts: Array) -> Array:
-            return (
-                np.hstack([U @ parts[:rank] + parts[rank:rows], U]) @ np.hstack([V, parts[rows:]]).T
-            )
+            C, A, B = parts[:rank], parts[rank:rows], parts[rows:]
+            C = C - U.T @ A - B.T @ V  # else rounding in A and B spoils the symmetry
+            return np.hstack([U @ C + A, U]) @ np.hstack([V, B]).T
 
         def project(Z: Array) -> Array:
             A, B = Z @ V, (U.T @ Z).T
@@ -101,7 +102,7 @@ class Reweighting:
             parts = balance * flat.reshape(ridge.shape)
             Z = expand(parts)
             Z *= self._seen
-            return (balance * (project(Z) + ridge * parts)).ravel()
+            return (balance * (project(Z) + ridge * parts)).ravel() + DAMPING * flat
 
         operator = LinearOperator((ridge.size, ridge.size), normal, dtype=np.float32)
         solution = cg(operator, (balance * gradient / size).ravel(), rtol=0.02, maxiter=200)[0]

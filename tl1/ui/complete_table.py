@@ -33,8 +33,13 @@ def table_upload() -> Upload | None:
 
 
 def _read(upload: Upload) -> OwnTable:
-    options = dict(upload.options)
-    table = read_table(upload.opened(), prefer=("M",), max_entries=MAX_PAGE_ENTRIES, **options)
+    table = read_table(
+        upload.opened(),
+        prefer=("M",),
+        max_entries=MAX_PAGE_ENTRIES,
+        keep_empty_rows=True,
+        **dict(upload.options),
+    )
     return OwnTable(upload, table, Blanks.of(table.values))
 
 
@@ -68,7 +73,8 @@ def own_table_python(own: OwnTable, method: Method) -> str:
     if method.penalty is not None:
         lines.append(f"from tl1.penalties import {type(method.penalty).__name__}")
     options = {key: value for key, value in own.upload.options if value or value is False}
-    reading = "".join(f", {key}={value!r}" for key, value in {"prefer": ("M",), **options}.items())
+    options = {"prefer": ("M",), "keep_empty_rows": True, **options}
+    reading = "".join(f", {key}={value!r}" for key, value in options.items())
     lines += ["", f"M = tl1.read_matrix({own.upload.name!r}{reading})"]
     if own.blanks.left_blank():
         lines.append("M = M[~np.isnan(M).all(axis=1)][:, ~np.isnan(M).all(axis=0)]")
