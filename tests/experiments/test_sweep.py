@@ -248,3 +248,9 @@ def test_a_missing_dask_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match="'cluster' extra"):
         run_sweep(SMALL, scheduler="tcp://127.0.0.1:0")
+
+
+@pytest.mark.parametrize("method", [{"solver": "hard"}, {"solver": "omp", "lam": 0.1}])
+def test_a_method_that_can_never_run_is_refused_at_once(method):
+    with pytest.raises(InputError, match=method["solver"]):
+        sweep(methods=[method])

@@ -159,3 +159,10 @@ def test_on_step_stops_it_with_the_picture_it_saw():
 def test_refusals(kspace, sampled, keywords, message):
     with pytest.raises(InputError, match=message):
         reconstruct_mri(kspace, sampled, **keywords)
+
+
+def test_sampling_that_folds_the_image_is_not_called_exact():
+    sampled = np.zeros(TRUTH.shape, bool)
+    sampled[::2] = True
+    result = reconstruct_mri(np.fft.fft2(TRUTH) * sampled, sampled)
+    assert not result.converged and not result.details["exact"] and "folded" in result.reason

@@ -17,6 +17,7 @@ from tl1.experiments.runs import SUCCESS, Method, Run
 from tl1.parameters import POSITIVE, SEED, Parameter, look_up
 from tl1.problems.base import Problem
 from tl1.solver import Solver
+from tl1.sparse.inputs import checked_model
 
 MAX_POINTS = 2500
 MAX_SOLVES = 1_000_000
@@ -193,6 +194,8 @@ def _check_method(run: Run) -> None:
     own = set(inspect.signature(getattr(tl1, run.problem.call)).parameters)
     own &= {"lam", "noise", "sparsity", "rank", "seed"}
     options = dict(run.method.options)
+    if run.problem.call == "recover":
+        checked_model(solver, options)
     for name in own & set(options):
         Parameter(name, 0.0, "", "").check(options.pop(name))
     solver.checked_options(options)

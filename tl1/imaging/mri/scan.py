@@ -35,6 +35,12 @@ class Scan:
         return bool(self.index[0] == 0)
 
     @property
+    def folds(self) -> bool:
+        """Whether two pixels give the same samples, as they do when every second row is taken."""
+        spread = np.abs(self.zero_filled(np.ones(self.index.size))).ravel()
+        return bool(spread[1:].max(initial=0.0) > (1 - 1e-9) * spread[0])
+
+    @property
     def radius(self) -> float:
         """The misfit allowed: nearly that which the true image is expected to have."""
         return (

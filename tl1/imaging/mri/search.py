@@ -138,7 +138,7 @@ def _exact(admm: Splitting, run: _Run) -> Settled | None:
 def _verdict(scan: Scan, best: Settled, convex: bool) -> Stop:
     misfit = scan.misfit(best.image)
     details = {
-        "exact": bool(best.regions),
+        "exact": bool(best.regions) and not scan.folds,
         "misfit": misfit,
         "noise": scan.noise,
         "scale": scan.unit,
@@ -147,6 +147,12 @@ def _verdict(scan: Scan, best: Settled, convex: bool) -> Stop:
         reason = (
             f"No image within the bounds fits the data: the nearest found misses by {misfit:.1%}. "
             "Check upper, nonnegative and noise."
+        )
+        return Stop(False, reason, details)
+    if scan.folds:
+        reason = (
+            "Not determined: this sampling is so regular that it cannot tell some pixels apart, "
+            "and the image may be folded. Add samples, above all near zero frequency."
         )
         return Stop(False, reason, details)
     if not best.still:
