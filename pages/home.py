@@ -32,7 +32,7 @@ with picture:
     for penalty in (L1(), TL1()):
         run = watch(case, Method("dca", penalty))
         panels.append((f"{penalty.label}: {run.verdict.lower()}", run.result.x, colour(penalty)))
-    st.plotly_chart(answers_figure(case, panels, 370), config={"displayModeBar": False})
+    st.plotly_chart(answers_figure(case, panels, 370), theme=None, config={"displayModeBar": False})
 
 routes = [route for route in PAGES if route != "home"]
 for start in (0, 5):

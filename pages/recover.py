@@ -54,7 +54,7 @@ with refusals():
             (own.key if own else (problem, seed), method),
             work,
             lambda x: st.plotly_chart(
-                answers_figure(data, [("So far", x, colour(method.penalty))])
+                answers_figure(data, [("So far", x, colour(method.penalty))]), theme=None
             ),
             shared=own is None,
         )

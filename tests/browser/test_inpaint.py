@@ -106,9 +106,10 @@ def test_a_finger_paints_on_a_phone_and_undo_and_clear_take_it_back(visit):
     expect(page.get_by_text("Filled in")).to_be_visible()
     painted, distance = pixels(downloaded(page, "Mask")) > 0, distance_from(START, END, (400, 600))
     assert painted[distance < 8].all() and not painted[distance > 16].any()
-    for _ in range(2):
+    for shown in ("Paint over what should go", opening):
         page.get_by_role("button", name="Undo").tap()
-    expect(page.get_by_text(opening)).to_be_visible()
+        expect(page.get_by_text(shown)).to_be_visible()
+        wait_until_idle(page)  # the page changes height, which would move the next tap's target
 
 
 def test_an_uploaded_jpeg_is_damaged_inpainted_and_downloaded(visit):

@@ -12,9 +12,10 @@ from tl1.penalties import Penalty
 from tl1.penalties.shapes import level_line
 from tl1.ui.charts import NEUTRAL, Trace, axis, colour, figure, line, points, stroke, translucent
 from tl1.ui.penalty_figures import plane_axes, space_figure, surface_trace
+from tl1.ui.quick_chart import QuickChart
 
 _SOLUTIONS = {"color": NEUTRAL, "width": 4}
-_MARGIN = {"l": 66, "b": 108}
+_FRAME: dict[str, Any] = {"kind": QuickChart, "showlegend": True, "margin": {"l": 66, "b": 108}}
 _PATH = "#d55e00"
 
 
@@ -46,7 +47,7 @@ def touch_figure(
         traces.append(line(ends[:, 0], ends[:, 1], "Ax = y", _SOLUTIONS))
     best = minima.best
     traces.append(points(best[:, 0], best[:, 1], "First touch", _best_mark(penalty)))
-    return figure(traces, *plane_axes(reach), height, showlegend=True, margin=_MARGIN)
+    return figure(traces, *plane_axes(reach), height, **_FRAME)
 
 
 def _in_space(system: SmallSystem, penalty: Penalty, level: float, height: int) -> go.Figure:
@@ -93,6 +94,4 @@ def profile_figure(
             ends = {"x": x, "y": y, "ax": ax, "ay": ay, "axref": "x", "ayref": "y", "standoff": 6}
             arrows.append(ends | {"text": "", "arrowhead": 2, "arrowwidth": 2, "arrowcolor": _PATH})
     across = axis("Place along the line of solutions", zeroline=False)
-    return figure(
-        traces, across, str(penalty), height, showlegend=True, annotations=arrows, margin=_MARGIN
-    )
+    return figure(traces, across, str(penalty), height, annotations=arrows, **_FRAME)

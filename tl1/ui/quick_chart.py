@@ -1,11 +1,13 @@
-"""Line charts that the browser draws once for each change, not twice.
+"""Charts that the browser draws once for each change, not twice.
 
 Streamlit gives Plotly every new chart, measures it, and gives it again as a copy. Plotly skips
 the second drawing only if it sees no difference. That takes a width in whole pixels, points as
 plain lists under a `datarevision`, and no template, so the page's style colours the text.
 """
 
+import pickle
 import zlib
+from string import digits
 from typing import Any
 
 import numpy as np
@@ -17,12 +19,12 @@ from tl1.arrays import Array
 STYLE = """
 .js-plotly-plot {visibility: inherit !important}
 [data-testid="stElementContainer"]:has(.stPlotlyChart) {width: round(down, 100%, 1px)}
-.js-plotly-plot :is(.gtitle, .legendtext) {fill: currentColor !important}
-.js-plotly-plot :is(.xtitle, .ytitle, .xtick > text, .ytick > text) {
+.js-plotly-plot :is(.gtitle, .legendtext, .annotation-text) {fill: currentColor !important}
+.js-plotly-plot :is([class^="g-x"], [class^="g-y"], [class$="tick"]) > text {
   fill: currentColor !important; fill-opacity: 0.8 !important}
 .js-plotly-plot .modebar-group {background: none !important}
 """
-_DECIMALS = 5
+_DIGITS = 7
 _GREY, _GRID, _CLEAR = "#858b94", "rgba(133, 139, 148, 0.2)", "rgba(0, 0, 0, 0)"
 _THEME = {
     "autosize": True,
@@ -37,21 +39,33 @@ _THEME = {
 
 
 class QuickChart(go.Figure):
-    """For curves on linear axes whose values are of the order of 1. Show it with `theme=None`."""
+    """For curves and points in the plane. Show it with `theme=None`."""
 
     def to_dict(self) -> dict[str, Any]:
-        traces, revision = [], 0
-        for trace in (trace.to_plotly_json() for trace in self.data):
-            x, y = np.round(np.array([trace["x"], trace["y"]], float), _DECIMALS)
-            revision = zlib.crc32(x.tobytes() + y.tobytes(), revision)
-            traces.append(trace | {"x": _listed(x), "y": _listed(y)})
+        traces = [_listed(trace.to_plotly_json()) for trace in self.data]
         layout = self.layout.to_plotly_json()
         layout.pop("template", None)
-        for key, value in _THEME.items():
-            layout[key] = value | layout.get(key, {}) if isinstance(value, dict) else value
-        layout["title"] = layout["title"] | {"text": f"<b>{layout['title']['text']}</b>"}
+        layout = _THEME | layout
+        for key, own in layout.items():
+            if isinstance(theme := _THEME.get(key.rstrip(digits)), dict):  # yaxis2 is a yaxis
+                layout[key] = theme | own
+        if title := layout["title"]["text"]:
+            layout["title"] = layout["title"] | {"text": f"<b>{title}</b>"}
+        revision = zlib.crc32(pickle.dumps(traces))
         return {"data": traces, "layout": layout | {"datarevision": revision}}
 
 
-def _listed(values: Array) -> list[float | None]:
-    return np.where(np.isnan(values), np.array(None), values).tolist()
+def _listed(part: Any) -> Any:
+    if isinstance(part, dict):
+        return {key: _listed(value) for key, value in part.items()}
+    if not isinstance(part, np.ndarray):
+        return part
+    if part.dtype.kind != "f":
+        return part.tolist()
+    return np.where(np.isfinite(part), _rounded(part), np.array(None)).tolist()
+
+
+def _rounded(values: Array) -> Array:
+    sizes = np.clip(np.nan_to_num(np.abs(values)), 1e-290, 1e290)
+    scale = 10.0 ** (_DIGITS - 1 - np.floor(np.log10(sizes)))
+    return np.round(values * scale) / scale

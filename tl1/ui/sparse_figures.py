@@ -12,6 +12,7 @@ from tl1.experiments.watching import Case, Watched
 from tl1.penalties import Penalty
 from tl1.sparse import SOLVERS
 from tl1.ui.charts import NEUTRAL, Trace, axis, colour, figure, line, points, stroke
+from tl1.ui.quick_chart import QuickChart
 
 
 def method_name(method: Method) -> str:
@@ -57,7 +58,7 @@ def answers_figure(
 ) -> go.Figure:
     """One panel above another for each (title, x, colour), over the true signal."""
     traces: list[Trace] = []
-    layout: dict[str, Any] = {"annotations": [], "margin": {"l": 64, "b": 80}}
+    layout: dict[str, Any] = {"kind": QuickChart, "annotations": [], "margin": {"l": 64, "b": 80}}
     count, gap = len(panels), 30 / height
     for row, (title, x, tint) in enumerate(panels):
         suffix, top = str(row + 1) if row else "", 1 - row / count - gap
@@ -152,9 +153,8 @@ def race_figure(case: Case, entries: Sequence[Watched]) -> go.Figure:
         )
         for watched, symbol in zip(entries, symbols, strict=False)
     ]
-    return figure(
-        traces, axis("Time (ms)", type="log", dtick="D2"), _error_axis(case), 400, showlegend=True
-    )
+    time = axis("Time (ms)", type="log", dtick="D2", exponentformat="none")
+    return figure(traces, time, _error_axis(case), 400, showlegend=True)
 
 
 def matrix_figures(A: Array) -> dict[str, go.Figure]:
