@@ -109,7 +109,7 @@ def test_a_finger_paints_on_a_phone_and_undo_and_clear_take_it_back(visit):
     for shown in ("Paint over what should go", opening):
         page.get_by_role("button", name="Undo").tap()
         expect(page.get_by_text(shown)).to_be_visible()
-        wait_until_idle(page)  # the page changes height, which would move the next tap's target
+        wait_until_idle(page)
 
 
 def test_an_uploaded_jpeg_is_damaged_inpainted_and_downloaded(visit):

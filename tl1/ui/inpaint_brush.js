@@ -83,6 +83,8 @@ export default function ({ data, parentElement: root, setStateValue }) {
     if (active.path) send();
     active = null;
   };
+  // Chromium would take a quick stroke for a fling, and spend the next tap on stopping it.
+  canvas.addEventListener("touchmove", (event) => event.preventDefault(), { passive: false });
   find("#undo").onclick = () => {
     [strokes, cleared] = strokes.length ? [strokes.slice(0, -1), cleared] : [cleared, []];
     send();

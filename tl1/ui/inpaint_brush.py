@@ -32,7 +32,7 @@ canvas {display: block; width: 100%; touch-action: none}
 input {accent-color: var(--st-primary-color); margin: 0}
 input[type="range"] {width: 5rem}
 button {font: inherit; color: inherit; background: none; padding: 0.4rem 0.7rem; cursor: pointer;
-  border: 1px solid rgba(133, 139, 148, 0.5); border-radius: 0.5rem; touch-action: manipulation}
+  border: 1px solid rgba(133, 139, 148, 0.5); border-radius: 0.5rem}
 button:disabled {opacity: 0.4; cursor: default}
 """
 _JS = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
