@@ -121,3 +121,17 @@ def test_a_given_sparsity_holds_for_an_operator():
 def test_dense_differences_are_not_called_a_recovery():
     A, y, _ = SparseProblem(m=20, n=60, k=15).draw(0)
     assert not tl1.recover(A, y, D=np.roll(np.eye(60), 1, axis=1) - np.eye(60)).converged
+
+
+@pytest.mark.parametrize(
+    ("A", "x"),
+    [
+        ([[1, 0, 2], [0, 1, 3]], [0, 0, 1]),
+        ([[2, 1, 0], [1, 1, 1], [0, 1, 2]], [0, 1, 0]),
+        (np.vander(np.arange(-3, 4), 4).T, [0, 2, 0, 0, 0, -1, 0]),
+    ],
+)
+def test_a_textbook_system_of_whole_numbers_is_solved(A, x):
+    result = tl1.recover(A, np.dot(A, x))
+    assert result.converged
+    np.testing.assert_allclose(result.x, x, atol=1e-9)

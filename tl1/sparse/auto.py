@@ -15,7 +15,7 @@ from tl1.sparse.evidence import Evidence, found_exactly, head_start, on_a_grid
 from tl1.sparse.large import is_large, search_by_thresholding
 from tl1.sparse.propagation import likely_columns
 from tl1.sparse.stepwise import Fit, best_prefix, by_size, completed, polished
-from tl1.sparse.support import largest_first, refit, residual_profile
+from tl1.sparse.support import largest_first, proved_sparsest, refit, residual_profile
 from tl1.sparse.system import EXACT, System, has_twins
 
 _SWEEPS_PER_LOOK = 10
@@ -147,7 +147,7 @@ class _Search:
         if hidden > (1e-4 if size <= whitened.rank - 4 else 1e-10) * np.linalg.norm(whitened.b):
             return False
         doubtful = not overdetermined and self.evidence.could_be_accident(size, whitened.rank)
-        if not (doubtful and on_a_grid(self.given.y)):
+        if not (doubtful and on_a_grid(self.given.y)) or proved_sparsest(self.A, self.y, size):
             self.exact = order[:size]
         elif self.lucky is None or size < len(self.lucky):
             self.lucky = order[:size]

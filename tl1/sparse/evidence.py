@@ -90,15 +90,15 @@ class Evidence:
             doubt = "more than the noise allows" if missed else "which may be chance"
             return Stop(
                 False,
-                f"No sparse solution was found. The best sparse fit has {k} non-zeros and leaves "
+                f"No sparse solution was found. The best sparse fit has {nonzeros(k)} and leaves "
                 f"{100 * share:.2g}% of y unexplained, {doubt}.",
                 details,
             )
         if self.noise:
-            return Stop(True, f"Found a sparse fit within the noise: {k} non-zeros.", details)
+            return Stop(True, f"Found a sparse fit within the noise: {nonzeros(k)}.", details)
         return Stop(
             True,
-            f"Found a sparse fit: {k} non-zeros. It leaves {100 * share:.2g}% of y unexplained, "
+            f"Found a sparse fit: {nonzeros(k)}. It leaves {100 * share:.2g}% of y unexplained, "
             f"which is taken as noise, estimated at {level:.2g} a measurement.",
             details,
         )
@@ -125,5 +125,9 @@ def on_a_grid(y: Array) -> bool:
 
 
 def found_exactly(k: int, equations: int) -> Stop:
-    reason = f"Found a sparse solution: {k} non-zeros fit {equations} equations exactly."
+    reason = f"Found a sparse solution: an exact fit to {equations} equations with {nonzeros(k)}."
     return Stop(True, reason, {"nonzeros": k, "noise": 0.0})
+
+
+def nonzeros(k: int | np.integer) -> str:
+    return f"{k} non-zero{'' if k == 1 else 's'}"

@@ -1,9 +1,14 @@
 """Least squares on chosen columns."""
 
+from itertools import combinations
+from math import comb
+
 import numpy as np
 from scipy import linalg
 
 from tl1.arrays import Array
+
+_MOST_SUPPORTS = 2000
 
 
 def refit(A: Array, y: Array, support: Array) -> Array:
@@ -34,3 +39,12 @@ def pruned(A: Array, y: Array, x: Array, tolerance: float) -> Array:
     order = largest_first(x)
     enough = np.flatnonzero(residual_profile(A, y, order) <= tolerance * np.linalg.norm(y))
     return refit(A, y, order[: enough[0]]) if len(enough) and enough[0] < len(order) else x
+
+
+def proved_sparsest(A: Array, y: Array, k: int) -> bool:
+    """Whether no k − 1 columns fit y. It is only tried where there are few ways to choose them."""
+    if k == 1 or comb(A.shape[1], k - 1) > _MOST_SUPPORTS:
+        return k == 1
+    chosen = A.T[list(combinations(range(A.shape[1]), k - 1))].transpose(0, 2, 1)
+    fitted = (chosen @ (np.linalg.pinv(chosen) @ y)[..., None])[..., 0]
+    return bool(np.linalg.norm(fitted - y, axis=1).min() > 1e-6 * np.linalg.norm(y))
