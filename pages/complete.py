@@ -46,7 +46,7 @@ with refusals():
             view.verdict(done, truth, 0.0 if own else problem.noise)
             if own:
                 offer_table(done.result.x, own)
-            view.show_result(page, M, truth, done.result)
+            view.show_result(page, M, truth, done.result, own.blanks if own else None)
             if not own:
                 offer_table(done.result.x, None)
 

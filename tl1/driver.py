@@ -15,6 +15,8 @@ from threadpoolctl import ThreadpoolController
 from tl1.arrays import Array
 from tl1.errors import InputError
 
+STOPPED = "Stopped on request"
+
 
 @dataclass(frozen=True)
 class Iterate:
@@ -123,7 +125,7 @@ def _reason_to_stop(
     latest: Iterate, count: int, max_iter: int, tol: float, wish: object
 ) -> Stop | None:
     if wish is True or wish is np.True_:
-        return Stop(False, f"Stopped on request at iteration {count}.")
+        return Stop(False, f"{STOPPED} at iteration {count}.")
     if latest.change <= tol:
         return Stop(True, f"Converged: the last step changed the answer by at most {tol:g}.")
     if count >= max_iter:

@@ -70,4 +70,4 @@ def test_doubt_is_explained_and_settled_in_the_sidebar(visit):
     upload(page, "y", "y.txt", b"3 0 1")
     expect(page.get_by_text("A has 2 rows but y has 3 values")).to_be_visible()
     upload(page, "y", "y.txt", b"3 0")
-    expect(page.get_by_text("1 non-zeros ·").first).to_be_visible()
+    expect(page.get_by_text("1 non-zero ·").first).to_be_visible()

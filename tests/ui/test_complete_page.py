@@ -51,7 +51,9 @@ def test_an_upload_is_filled_and_its_python_does_the_same(open_app, settled, tmp
     app = settled(upload(open_app("complete", {"data": "file"}), TABLE))
     assert "row '*y*'" in words(app) and "held-out entries" in words(app)
     expected = np.outer([1, 2, 3, 5], [1, 2, 3, 4])
-    np.testing.assert_allclose(charts(app)[1][0]["z"], expected.ravel())
+    np.testing.assert_allclose(
+        charts(app)[1][0]["z"], np.insert(1.0 * expected, 2, np.nan, 0).ravel()
+    )
     monkeypatch.chdir(tmp_path)
     Path("it's.csv").write_bytes(TABLE)
     exec(shared(app, "complete")[1], names := {})

@@ -133,6 +133,10 @@ def test_transparent_pixels_are_filled_unasked(open_app, settled):
     app = settled(upload(open_app("inpaint", {"use": "repair"}), "photo", png(erased)))
     assert f"Filled in {HOLE.sum()} pixels" in words(app)
     assert psnr(repaired(app)[HOLE] / 255, PHOTO[HOLE] / 255) > 22
+    app.selectbox("inpaint:mask").set_value("brush").run().selectbox("inpaint:mask").set_value(
+        "alpha"
+    ).run()
+    assert "Paint over what should go" in words(settled(upload(app, "photo", png(PHOTO))))
 
 
 def test_a_bad_file_leaves_the_last_photograph_and_its_strokes(open_app, settled):

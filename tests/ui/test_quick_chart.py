@@ -22,3 +22,8 @@ def test_a_gap_stays_a_gap():
 def test_the_browser_is_told_when_the_points_change():
     one, same, other = (sent(np.array([1.0, y]))["layout"]["datarevision"] for y in (2, 2, 3))
     assert one == same != other
+
+
+def test_the_zoom_buttons_start_from_a_range_around_the_points():
+    axis = sent(np.array([100.0, np.nan, 120.0]))["layout"]["yaxis"]
+    assert axis["autorange"] and axis["range"] == pytest.approx([100, 120], abs=2)

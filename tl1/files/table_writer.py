@@ -58,8 +58,10 @@ def _rows(
 ) -> Iterator[list[Any]]:
     if column_labels is not None:
         yield [*([] if row_labels is None else [corner]), *map(str, column_labels)]
+    # Without labels, a row or column of empty cells would be lost when the file is read.
+    blank = "nan" if row_labels is None or column_labels is None else None
     for index, row in enumerate(matrix):
-        cells = [value if math.isfinite(value) else repr(value) for value in row.tolist()]
+        cells = [v if math.isfinite(v) else repr(v) if v == v else blank for v in row.tolist()]
         yield cells if row_labels is None else [str(row_labels[index]), *cells]
 
 

@@ -62,11 +62,16 @@ class Blanks:
     def usable(self) -> Array:
         return self.values[self._window]
 
+    def placed(self, part: Array) -> Array:
+        """An array of the shape of `usable`, with the blank rows and columns put back."""
+        values = self.values.copy()
+        values[self._window] = part
+        return values
+
     def filled(self, x: Array) -> Array:
         """The table with its blanks taken from x, a completion of `usable`."""
-        values, usable = self.values.copy(), self.usable
-        values[self._window] = np.where(np.isnan(usable), x, usable)
-        return values
+        usable = self.usable
+        return self.placed(np.where(np.isnan(usable), x, usable))
 
     def left_blank(self, row_labels: Labels = None, column_labels: Labels = None) -> str:
         """A sentence that names the empty rows and columns, if there are any."""

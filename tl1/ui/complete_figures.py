@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from tl1.arrays import Array
-from tl1.lowrank.tables import leading_values, thresholded_matrix
+from tl1.lowrank.tables import Blanks, leading_values, thresholded_matrix
 from tl1.ui.charts import NEUTRAL, PALETTE, axis, colour, figure, line, points
 
 _MOST_VALUES = 200
@@ -15,7 +15,12 @@ _SIGNED = [[0, PALETTE[1]], [0.5, "#e8e8e8"], [1, PALETTE[4]]]
 
 
 def heat_maps(
-    M: Array, x: Array, truth: Array | None, by_column: bool, lines: int
+    M: Array,
+    x: Array,
+    truth: Array | None,
+    by_column: bool,
+    lines: int,
+    blanks: Blanks | None = None,
 ) -> dict[str, go.Figure]:
     """With `by_column`, each column is shown in standard deviations from its own mean.
 
@@ -32,6 +37,8 @@ def heat_maps(
             f"{name}, standardized": (values - mean) / np.where(spread > 0, spread, 1.0)
             for name, values in shown.items()
         }
+    if blanks is not None:
+        shown = {name: blanks.placed(values) for name, values in shown.items()}
     span = np.nanquantile(next(iter(shown.values())), [0.01, 0.99]).tolist()
     maps = {name: _heat_map(name, values, span, "Viridis", lines) for name, values in shown.items()}
     if truth is not None:

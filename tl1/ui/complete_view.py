@@ -12,7 +12,7 @@ from tl1.arrays import Array, relative_error
 from tl1.driver import Result, Step
 from tl1.experiments.runs import SUCCESS, Method
 from tl1.lowrank import SOLVERS, complete
-from tl1.lowrank.tables import HeldOut, complete_and_check
+from tl1.lowrank.tables import Blanks, HeldOut, complete_and_check
 from tl1.parameters import Parameter
 from tl1.problems.matrices import CompletionProblem
 from tl1.ui.charts import show
@@ -77,10 +77,16 @@ def solve(M: Array, truth: Array | None, method: Method, job: Job[Completion]) -
 
 
 def _figures(
-    M: Array, x: Array, truth: Array | None, metrics: Mapping[str, float], lines: int
+    M: Array,
+    x: Array,
+    truth: Array | None,
+    metrics: Mapping[str, float],
+    lines: int,
+    blanks: Blanks | None = None,
 ) -> tuple[Figures, go.Figure]:
     by_column = truth is None and bool(metrics.get("standardized"))
-    return heat_maps(M, x, truth, by_column, lines), spectrum_figure(M, x, truth, metrics)
+    maps = heat_maps(M, x, truth, by_column, lines, blanks)
+    return maps, spectrum_figure(M, x, truth, metrics)
 
 
 def show_live(figures: tuple[Figures, go.Figure]) -> None:
@@ -117,8 +123,10 @@ def verdict(done: Completion, truth: Array | None, noise: float) -> None:
         how_it_ended(result)
 
 
-def show_result(page: Settings, M: Array, truth: Array | None, result: Result) -> None:
-    maps, spectrum = _figures(M, result.x, truth, result.history[-1], _LINES)
+def show_result(
+    page: Settings, M: Array, truth: Array | None, result: Result, blanks: Blanks | None
+) -> None:
+    maps, spectrum = _figures(M, result.x, truth, result.history[-1], _LINES, blanks)
     for row in (maps, {"Singular values": spectrum, "Convergence": path_figure(result.history)}):
         for column, (name, chart) in zip(st.columns(len(row)), row.items(), strict=True):
             with column:

@@ -1,6 +1,5 @@
 """The solutions of a small system, the level set that touches them, and the penalty along them."""
 
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -87,11 +86,10 @@ def profile_figure(
     ]
     if len(minima.local):
         traces.append(marks(minima.local, "Local minimum", _local_mark(penalty)))
-    arrows = []
     if path is not None:
+        heads = {"symbol": "arrow", "angleref": "previous", "size": 14, "color": _PATH}
+        arrows = {"mode": "lines+markers", "line": {"color": _PATH}, "showlegend": False}
+        traces.append(marks(path, "DCA's steps", heads) | arrows)
         traces.append(marks(path, "DCA's path", {"color": _PATH, "size": 8}))
-        for (ax, ay), (x, y) in pairwise(zip(system.place(path), penalty.value(path), strict=True)):
-            ends = {"x": x, "y": y, "ax": ax, "ay": ay, "axref": "x", "ayref": "y", "standoff": 6}
-            arrows.append(ends | {"text": "", "arrowhead": 2, "arrowwidth": 2, "arrowcolor": _PATH})
     across = axis("Place along the line of solutions", zeroline=False)
-    return figure(traces, across, str(penalty), height, annotations=arrows, **_FRAME)
+    return figure(traces, across, str(penalty), height, **_FRAME)

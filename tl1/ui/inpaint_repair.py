@@ -72,8 +72,9 @@ class Previews:
 def marking_controls(page: Settings, own: OwnPhoto) -> tuple[str, Marking | None]:
     """The source of the mask, and the mask unless it is to be painted."""
     erased = own.photo.alpha is not None and own.photo.alpha.min() < 128
-    help = "How you show which pixels to fill in."
-    source = page.choose("mask", "Mark the damage", _SOURCES, help, "alpha" if erased else "brush")
+    offered = {key: label for key, label in _SOURCES.items() if erased or key != "alpha"}
+    help = "How you show which pixels to fill in. A picture's transparent pixels can serve too."
+    source = page.choose("mask", "Mark the damage", offered, help, "alpha" if erased else "brush")
     if source == "alpha":
         return source, Marking(source, partial(transparent_pixels, own.photo))
     help = "A picture of the same size, white where pixels are to be filled in."

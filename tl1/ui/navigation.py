@@ -1,6 +1,7 @@
 """The list of pages, and the frame that each one runs in."""
 
 import threading
+from pathlib import Path
 
 import streamlit as st
 
@@ -37,9 +38,15 @@ _STYLE = """
 [data-testid="stElementContainer"][data-stale="true"] {opacity: 1 !important}
 [data-testid="stExpandSidebarButton"] {width: auto; padding-right: 0.4rem; white-space: nowrap}
 [data-testid="stExpandSidebarButton"]::after {content: "Pages and controls"; font-size: 0.9rem}
+[data-testid="stToolbar"] > div > div:last-child {min-width: 0}
+[data-testid="stTopNavLink"]:focus-visible {outline: 2px solid; outline-offset: -2px}
+.tl1-buttons button {font: inherit; color: inherit; background: none; cursor: pointer;
+  border: 1px solid rgba(133, 139, 148, 0.5); border-radius: 0.5rem; padding: 0.4rem 0.75rem}
+@media (pointer: coarse) {.js-plotly-plot .modebar-container {display: none}}
 .katex-display {overflow-x: auto; overflow-y: hidden}
 @media (max-width: 640px) {[data-testid="stMainBlockContainer"] {padding: 4.2rem 0.8rem 2rem}}
 """
+_SCRIPT = Path(__file__).with_name("every_page.js").read_text(encoding="utf-8")
 
 _this_run = threading.local()
 
@@ -81,6 +88,7 @@ def open_page(route: str, title: str | None = None) -> Settings:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.title(title or name, anchor=False, width="content")
         st.caption(purpose, width="stretch")
+        st.html(f"<script>{_SCRIPT}</script>", width="content", unsafe_allow_javascript=True)
         corner = st.container(width="content")
     return Settings(route, corner, st.empty())
 

@@ -49,10 +49,21 @@ class QuickChart(go.Figure):
         for key, own in layout.items():
             if isinstance(theme := _THEME.get(key.rstrip(digits)), dict):  # yaxis2 is a yaxis
                 layout[key] = theme | own
+        for name in [key for key in layout if key[1:5] == "axis" and "range" not in layout[key]]:
+            # Skipping a drawing loses its range, from which the zoom buttons start.
+            layout[name] |= {"autorange": True, "range": _span(self.data, name)}
         if title := layout["title"]["text"]:
             layout["title"] = layout["title"] | {"text": f"<b>{title}</b>"}
         revision = zlib.crc32(pickle.dumps(traces))
         return {"data": traces, "layout": layout | {"datarevision": revision}}
+
+
+def _span(traces: Any, axis: str) -> list[float]:
+    values = np.concatenate([np.zeros(0), *(trace[axis[0]] for trace in traces)])
+    values = values[np.isfinite(values)]
+    low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
+    room = 0.05 * (high - low) or 1.0
+    return [low - room, high + room]
 
 
 def _listed(part: Any) -> Any:

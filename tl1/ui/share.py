@@ -15,27 +15,6 @@ from tl1.files.table_writer import as_text
 from tl1.ui.charts import chart_key
 from tl1.ui.settings import Settings
 
-# The browser already holds each figure, so it makes the picture and the server needs no renderer.
-_SAVE_FIGURES = """<script>
-window.tl1Saves ??= !document.addEventListener("click", async (event) => {
-  const {chart, format} = event.target.dataset ?? {};
-  const plot = chart && document.querySelector(`.st-key-${chart} .js-plotly-plot`);
-  if (!plot) return;
-  // Saved figures get the page's background, or a dark theme's pale text would be lost.
-  const {backgroundColor: paper_bgcolor, color} = getComputedStyle(plot.closest(".stApp"));
-  const font = {...plot.layout.font, color};
-  const showlegend = plot.layout.meta === "legend when saved" || plot.layout.showlegend;
-  const href = await window.Plotly.toImage(
-    {data: plot.data, layout: {...plot.layout, paper_bgcolor, font, showlegend}},
-    {format, scale: format === "png" ? 2 : 1, width: plot.clientWidth, height: plot.clientHeight});
-  const download = `${chart.replace("chart-", "tl1-")}.${format}`;
-  Object.assign(document.createElement("a"), {href, download}).click();
-});
-</script><style>
-.tl1-save button {font: inherit; color: inherit; background: none; cursor: pointer;
-  border: 1px solid rgba(133, 139, 148, 0.5); border-radius: 0.5rem; padding: 0.4rem 0.75rem}
-</style>"""
-
 
 def take_away(page: Settings, python: str | Callable[[], str] | None, note: str = "") -> None:
     """The last call of a page with settings. `note` says what the link cannot carry."""
@@ -53,12 +32,12 @@ def take_away(page: Settings, python: str | Callable[[], str] | None, note: str 
         if python is not None:
             st.markdown("**Copy as Python**")
             st.code(python if isinstance(python, str) else python(), width=520)
-        st.html(_SAVE_FIGURES, unsafe_allow_javascript=True)
         for name, chart in page.charts.items():
             _offer_figure(name, chart)
 
 
 def _offer_figure(name: str, chart: go.Figure) -> None:
+    """The browser already holds the figure, so every_page.js makes its picture."""
     key = chart_key(name)
     buttons = " ".join(
         f'<button data-chart="{key}" data-format="{kind}" '
@@ -67,7 +46,7 @@ def _offer_figure(name: str, chart: go.Figure) -> None:
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         st.text(name, width="stretch")
-        st.html(f'<span class="tl1-save">{buttons}</span>', width="content")
+        st.html(f'<span class="tl1-buttons">{buttons}</span>', width="content")
         st.download_button(
             "Data",
             partial(figure_data, chart),

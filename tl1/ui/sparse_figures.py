@@ -105,7 +105,7 @@ def replay_figure(case: Case, watched: Watched) -> go.Figure:
         truth + frames[0]["data"],
         _entry_axis(case.A.shape[1]),
         axis("Value", range=[-reach, reach]),
-        440,
+        410,
         frames=frames,
         sliders=[slider],
         updatemenus=[menu | {"x": 0, "xanchor": "left", "y": 1.02, "yanchor": "bottom"}],
@@ -121,8 +121,12 @@ def _errors(case: Case, watched: Watched) -> Array:
     return np.maximum(np.linalg.norm(gaps, axis=1) / (np.linalg.norm(wanted) or 1.0), 1e-16)
 
 
-def _error_axis(case: Case) -> dict[str, Any]:
-    return axis("Relative residual" if case.truth is None else "Relative error", type="log")
+def _error_axis(case: Case, curves: Sequence[Trace]) -> dict[str, Any]:
+    title = "Relative residual" if case.truth is None else "Relative error"
+    errors = np.concatenate([curve["y"] for curve in curves])
+    decades = np.ptp(np.log10(np.clip(np.nan_to_num(errors), 1e-16, 1e16)))
+    # With more ticks than three to a decade, Plotly labels all nine and they collide.
+    return axis(title, type="log", nticks=int(np.clip(3 * decades, 3, 8)))
 
 
 def convergence_figures(case: Case, watched: Watched) -> dict[str, go.Figure]:
@@ -130,7 +134,7 @@ def convergence_figures(case: Case, watched: Watched) -> dict[str, go.Figure]:
     iterations = [iteration for iteration, _, _ in watched.frames]
     ticks = axis("Iteration", **({"dtick": 1} if len(history) < 12 else {}))
     curve = line(iterations, _errors(case, watched), "Error", style, mode="lines+markers")
-    figures = {"Error": figure([curve], ticks, _error_axis(case), 400)}
+    figures = {"Error": figure([curve], ticks, _error_axis(case, [curve]), 400)}
     rows = history[:: 1 + len(history) // 500]
     key, title = ("objective", "Objective") if "objective" in rows[-1] else ("residual", "‖Ax − y‖")
     if rows := [row for row in rows if key in row]:
@@ -154,7 +158,7 @@ def race_figure(case: Case, entries: Sequence[Watched]) -> go.Figure:
         for watched, symbol in zip(entries, symbols, strict=False)
     ]
     time = axis("Time (ms)", type="log", dtick="D2", exponentformat="none")
-    return figure(traces, time, _error_axis(case), 400, showlegend=True)
+    return figure(traces, time, _error_axis(case, traces), 400, showlegend=True)
 
 
 def matrix_figures(A: Array) -> dict[str, go.Figure]:
@@ -193,6 +197,6 @@ def path_figures(
         curves = np.c_[xs.T[chosen], np.full(chosen.sum(), np.nan)].ravel()
         entries.append(line(np.tile(np.r_[lams, np.nan], chosen.sum()), curves, name, style))
     return {
-        "Error along the path": figure(errors, weight, _error_axis(case), showlegend=True),
+        "Error along the path": figure(errors, weight, _error_axis(case, errors), showlegend=True),
         "Entries along the path": figure(entries, weight, f"Entries, with {penalty}"),
     }

@@ -6,8 +6,10 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
+from tl1.driver import STOPPED
 from tl1.experiments.watching import Case, Watched
 from tl1.problems.sensing import coherence
+from tl1.sparse.evidence import nonzeros
 from tl1.ui.charts import colour, show
 from tl1.ui.settings import Settings
 from tl1.ui.sparse_figures import (
@@ -25,15 +27,20 @@ _VIEWS = {
     "convergence": "Convergence",
     "matrix": "Matrix",
 }
+# Plotly's own slider takes no keys. every_page.js moves it for these.
+_STEP_BUTTONS = """<span class="tl1-buttons">
+<button data-chart="chart-iterates" data-move="-1">Previous iterate</button>
+<button data-chart="chart-iterates" data-move="1">Next iterate</button></span>"""
 
 
 def summary(watched: Watched) -> str:
     marks, result = watched.score, watched.result
     if marks is None:
-        facts = f"{np.count_nonzero(result.x)} non-zeros"
+        facts = nonzeros(np.count_nonzero(result.x))
     else:
         facts = f"error {marks.error:.2g} · {marks.missed} missed · {marks.false} false"
-    return f"{facts} · {1000 * result.seconds:,.0f} ms"
+    stopped = " · stopped early" if result.reason.startswith(STOPPED) else ""
+    return f"{facts} · {1000 * result.seconds:,.0f} ms{stopped}"
 
 
 def verdicts(ours: Watched, l1: Watched) -> None:
@@ -57,6 +64,7 @@ def show_view(page: Settings, view: str, case: Case, ours: Watched, l1: Watched)
         show(page, "Recovered signal", stacked_answers(case, [ours, l1]))
     elif view == "iterates":
         show(page, "Iterates", replay_figure(case, ours))
+        st.html(_STEP_BUTTONS)
     elif view == "convergence":
         side_by_side(page, convergence_figures(case, ours))
     else:

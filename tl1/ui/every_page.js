@@ -1,0 +1,53 @@
+// What the browser does without the server. Streamlit runs this again for each page it opens.
+window.tl1Listens ??= (() => {
+  // A saved figure is drawn without the page's font, so it must be laid out without it too.
+  function forSaving(layout, app) {
+    const ordinary = (key, value) => (key === "family" ? "Arial, sans-serif" : value);
+    const saved = JSON.parse(JSON.stringify(layout, ordinary));
+    const { backgroundColor, color } = getComputedStyle(app);
+    saved.paper_bgcolor = backgroundColor; // or a dark theme's pale text would be lost
+    saved.font = { ...saved.font, color };
+    saved.showlegend = saved.meta === "legend when saved" || saved.showlegend;
+    saved.margin = { ...saved.margin, l: 76, autoexpand: true };
+    for (const name of Object.keys(saved).filter((key) => /^[xy]axis/.test(key))) {
+      saved[name].automargin = true;
+    }
+    return saved;
+  }
+
+  async function save(plot, { chart, format }) {
+    const href = await window.Plotly.toImage(
+      { data: plot.data, layout: forSaving(plot.layout, plot.closest(".stApp")) },
+      { format, scale: format === "png" ? 2 : 1, width: plot.clientWidth, height: plot.clientHeight },
+    );
+    const download = `${chart.replace("chart-", "tl1-")}.${format}`;
+    Object.assign(document.createElement("a"), { href, download }).click();
+  }
+
+  function move(plot, by) {
+    const { steps, active = 0 } = plot.layout.sliders[0];
+    const next = steps[active + by];
+    if (next) window.Plotly.animate(plot, ...next.args).catch(() => {}); // rejected if overtaken
+  }
+
+  document.addEventListener("click", (event) => {
+    const wish = event.target.dataset ?? {};
+    const plot = wish.chart && document.querySelector(`.st-key-${wish.chart} .js-plotly-plot`);
+    if (plot && wish.format) save(plot, wish);
+    if (plot && wish.move) move(plot, Number(wish.move));
+  });
+
+  // A swipe on a chart scrolls the page. A tap still reaches Plotly, as a click.
+  const keepFromPlotly = (event) => event.target.closest?.(".draglayer") && event.stopPropagation();
+  document.addEventListener("touchstart", keepFromPlotly, { capture: true, passive: true });
+
+  // An open menu is last in the document, so Tab would cross the whole page to reach it.
+  document.addEventListener("keydown", (event) => {
+    const opener = event.target.closest?.('[data-testid="stPopoverButton"]');
+    const menu = document.querySelector('[data-testid="stPopoverBody"]');
+    if (event.key !== "Tab" || event.shiftKey || !opener || !menu) return;
+    menu.tabIndex = -1;
+    menu.focus(); // and the key then moves on to its first control
+  });
+  return true;
+})();
