@@ -298,3 +298,13 @@ def test_a_row_of_empty_cells_can_keep_its_place(content):
     assert table.values.shape == (2, 2) and "1 empty row skipped" in table.description
     kept = read_matrix(file(content.getvalue()), keep_empty_rows=True)
     assert_array_equal(kept, [[1, 2], [np.nan, np.nan], [3, 4]])
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".tsv", ".txt", ".xlsx"])
+@pytest.mark.parametrize("labels", [{}, {"row_labels": list("abc"), "column_labels": list("uvw")}])
+def test_blank_lines_of_a_written_table_keep_their_place(suffix, labels, tmp_path):
+    values = np.array([[1.5, np.nan, 2], [np.nan] * 3, [3, np.nan, 4.5]])
+    contents = table_bytes(values, suffix, **labels)
+    (tmp_path / f"M{suffix}").write_bytes(contents)
+    assert_array_equal(read_table(tmp_path / f"M{suffix}").values, values)
+    assert suffix == ".xlsx" or (b"nan" in contents) == (not labels)

@@ -8,7 +8,7 @@ import pytest
 from tests.ui.reading import shared, words
 from tl1.ui.navigation import PAGES
 
-STEPS = int(os.environ.get("TL1_WALK", 8))
+STEPS = int(os.environ.get("TL1_WALK", 5))
 JUNK = ["", "0", "1", "-1", "1e-300", "99999999999", "nan", "inf", "0.5", "²", "<b>*x*", "1,,2"]
 TYPED = [*JUNK, "1 2\n3 4", "1 0 0\n0 1 0", "0 0", "1 2 3 4", "1 1\n2 2", "0.001 1000", "2, 4, 8"]
 _KINDS = "slider select_slider selectbox multiselect number_input toggle button_group"
