@@ -19,7 +19,8 @@ from tl1.files.table_numbers import (
     number,
     numbers,
 )
-from tl1.files.table_rows import Row, counted, holds_data, tidied, without_text_columns
+from tl1.files.table_rows import Row, holds_data, tidied, without_text_columns
+from tl1.words import counted
 
 _INDEX_NAMES = {"", "#", "id", "index", "no", "no.", "nr", "row", "name", "label", "unnamed: 0"}
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt):?", re.IGNORECASE)

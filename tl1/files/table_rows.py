@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from tl1.errors import InputError
 from tl1.files.table_numbers import Cell, is_text, is_value, label
+from tl1.words import counted
 
 _WORD = re.compile(r"(?!(true|false|yes|no)$)[^\W\d]{2}", re.IGNORECASE)
 _FAILED_FORMULA = re.compile(r"#(DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|#{2,}(?=$|[,;\t]))")
@@ -39,10 +40,6 @@ def _refuse_failed_formulas(rows: list[Row]) -> None:
             raise InputError(
                 f"row {line} has the spreadsheet error {cells[0]!r}. Correct or clear that cell."
             )
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def tidied(rows: list[Row]) -> tuple[list[Row], list[str]]:

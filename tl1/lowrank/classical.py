@@ -79,7 +79,6 @@ def factorization(
 
 def _has_spare_factor(observed: Observed, left: Array, right: Array) -> bool:
     """Whether some row or column could change with next to no effect on its observed entries."""
-    seen = np.zeros(observed.shape, dtype=bool)
-    seen.put(observed.index, True)
+    seen = observed.mask()
     parts = (factor[line] for factor, lines in ((right, seen), (left, seen.T)) for line in lines)
     return any(np.linalg.eigvalsh(part.T @ part)[0] < 1e-9 for part in parts)

@@ -33,8 +33,7 @@ class Reweighting:
         self.observed, self.q, self.rank = observed, q, rank
         self.X = np.zeros(observed.shape) if start is None else start
         self.kept, self.change = np.empty(0), np.inf
-        self._seen = np.zeros(observed.shape, dtype=np.float32)
-        self._seen.put(observed.index, 1)
+        self._seen = observed.mask().astype(np.float32)
         self._subspace = Subspace(observed.shape[1], rng)
         self.triplets = self._subspace.leading(observed.fill(self.X.copy()), rank)
         self.eps = float(self.triplets.values[0])

@@ -46,6 +46,11 @@ class Observed:
     def largest_rank(self) -> int:
         return largest_rank(self.shape, self.index.size)
 
+    def mask(self) -> Array:
+        seen = np.zeros(self.shape, dtype=bool)
+        seen.put(self.index, True)
+        return seen
+
     def part(self, chosen: Array) -> "Observed":
         return replace(self, index=self.index[chosen], values=self.values[chosen])
 

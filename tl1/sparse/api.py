@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from tl1.arrays import finite_array
-from tl1.driver import Iterates, OnStep, Result, answer, drive
+from tl1.driver import STOPPED, Iterates, OnStep, Result, answer, drive
 from tl1.errors import InputError
 from tl1.parameters import look_up
 from tl1.penalties import Penalty
@@ -103,7 +103,7 @@ def _size(system: System) -> float:
 def _with_verdict(result: Result, system: System, must_be_sparse: bool) -> Result:
     """Converging is not recovering: add what can be told without the true signal."""
     last, (m, n) = result.history[-1], system.shape
-    if system.lam or system.noise or "residual" not in last or "on request" in result.reason:
+    if system.lam or system.noise or "residual" not in last or STOPPED in result.reason:
         return result
     share = last["residual"] / np.linalg.norm(system.y)
     factored = isinstance(system.A, np.ndarray) and m * n <= MAX_DENSE_ENTRIES

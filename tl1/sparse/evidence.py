@@ -8,6 +8,7 @@ from scipy.special import betaln, gammaln
 
 from tl1.arrays import Array
 from tl1.driver import Stop
+from tl1.words import counted
 
 _BEYOND_DOUBT = -50.0
 _CONVINCING = -20.0
@@ -85,20 +86,21 @@ class Evidence:
         """For a fit that is not exact. `unit` takes y back to the caller's scale."""
         level, share = unit * self.noise_left(k, squares), np.sqrt(squares / self.energy)
         details = {"nonzeros": k, "noise": unit * self.noise or level}
+        used = counted(k, "non-zero")
         if not self.convincing(k, squares):
             missed = self.noise and not self.within_noise(k, squares)
             doubt = "more than the noise allows" if missed else "which may be chance"
             return Stop(
                 False,
-                f"No sparse solution was found. The best sparse fit has {nonzeros(k)} and leaves "
+                f"No sparse solution was found. The best sparse fit has {used} and leaves "
                 f"{100 * share:.2g}% of y unexplained, {doubt}.",
                 details,
             )
         if self.noise:
-            return Stop(True, f"Found a sparse fit within the noise: {nonzeros(k)}.", details)
+            return Stop(True, f"Found a sparse fit within the noise: {used}.", details)
         return Stop(
             True,
-            f"Found a sparse fit: {nonzeros(k)}. It leaves {100 * share:.2g}% of y unexplained, "
+            f"Found a sparse fit: {used}. It leaves {100 * share:.2g}% of y unexplained, "
             f"which is taken as noise, estimated at {level:.2g} a measurement.",
             details,
         )
@@ -125,9 +127,6 @@ def on_a_grid(y: Array) -> bool:
 
 
 def found_exactly(k: int, equations: int) -> Stop:
-    reason = f"Found a sparse solution: an exact fit to {equations} equations with {nonzeros(k)}."
+    used = counted(k, "non-zero")
+    reason = f"Found a sparse solution: an exact fit to {equations} equations with {used}."
     return Stop(True, reason, {"nonzeros": k, "noise": 0.0})
-
-
-def nonzeros(k: int | np.integer) -> str:
-    return f"{k} non-zero{'' if k == 1 else 's'}"

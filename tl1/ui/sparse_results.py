@@ -9,8 +9,7 @@ import streamlit as st
 from tl1.driver import STOPPED
 from tl1.experiments.watching import Case, Watched
 from tl1.problems.sensing import coherence
-from tl1.sparse.evidence import nonzeros
-from tl1.ui.charts import colour, show
+from tl1.ui.charts import chart_key, colour, show
 from tl1.ui.settings import Settings
 from tl1.ui.sparse_figures import (
     answers_figure,
@@ -20,6 +19,7 @@ from tl1.ui.sparse_figures import (
     replay_figure,
 )
 from tl1.ui.text import how_it_ended, plain
+from tl1.words import counted
 
 _VIEWS = {
     "answer": "Answer",
@@ -28,15 +28,15 @@ _VIEWS = {
     "matrix": "Matrix",
 }
 # Plotly's own slider takes no keys. every_page.js moves it for these.
-_STEP_BUTTONS = """<span class="tl1-buttons">
-<button data-chart="chart-iterates" data-move="-1">Previous iterate</button>
-<button data-chart="chart-iterates" data-move="1">Next iterate</button></span>"""
+_STEP_BUTTONS = f"""<span class="tl1-buttons">
+<button data-chart="{chart_key("Iterates")}" data-move="-1">Previous iterate</button>
+<button data-chart="{chart_key("Iterates")}" data-move="1">Next iterate</button></span>"""
 
 
 def summary(watched: Watched) -> str:
     marks, result = watched.score, watched.result
     if marks is None:
-        facts = nonzeros(np.count_nonzero(result.x))
+        facts = counted(int(np.count_nonzero(result.x)), "non-zero")
     else:
         facts = f"error {marks.error:.2g} · {marks.missed} missed · {marks.false} false"
     stopped = " · stopped early" if result.reason.startswith(STOPPED) else ""

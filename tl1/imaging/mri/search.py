@@ -136,9 +136,9 @@ def _exact(admm: Splitting, run: _Run) -> Settled | None:
 
 
 def _verdict(scan: Scan, best: Settled, convex: bool) -> Stop:
-    misfit = scan.misfit(best.image)
+    misfit, folds = scan.misfit(best.image), scan.folds
     details = {
-        "exact": bool(best.regions) and not scan.folds,
+        "exact": bool(best.regions) and not folds,
         "misfit": misfit,
         "noise": scan.noise,
         "scale": scan.unit,
@@ -149,7 +149,7 @@ def _verdict(scan: Scan, best: Settled, convex: bool) -> Stop:
             "Check upper, nonnegative and noise."
         )
         return Stop(False, reason, details)
-    if scan.folds:
+    if folds:
         reason = (
             "Not determined: this sampling is so regular that it cannot tell some pixels apart, "
             "and the image may be folded. Add samples, above all near zero frequency."
