@@ -12,13 +12,14 @@ from contextlib import contextmanager
 from websockets.sync.client import connect
 
 from tests.browser.serving import lacking
+from tests.browser.webdriver import Driven
 
 FIREFOX = shutil.which("firefox-esr") or shutil.which("firefox")
 # With no names to look up, the browser's own services reach nobody.
 PREFERENCES = {"network.dns.disabled": True, "network.proxy.type": 0}
 
 
-class Firefox:
+class Firefox(Driven):
     def __init__(self, socket):
         self._socket, self._numbers = socket, itertools.count(1)
         self.call("session.new", capabilities={})
@@ -44,29 +45,10 @@ class Firefox:
         assert found["type"] == "success", found
         return json.loads(found["result"]["value"])
 
-    def wait_for(self, expression):
-        deadline = time.monotonic() + 90
-        while not self.evaluate(f"Boolean({expression})"):
-            assert time.monotonic() < deadline, expression
-            time.sleep(0.2)
-
     def open(self, address):
         self.call("browsingContext.navigate", context=self.tab, url=address, wait="complete")
 
-    def press(self, key):
-        steps = [{"type": kind, "value": key} for kind in ("keyDown", "keyUp")]
-        source = {"type": "key", "id": "keys", "actions": steps}
-        self.call("input.performActions", context=self.tab, actions=[source])
-
-    def mouse(self, *actions, pointer="mouse"):
-        steps = [
-            {"type": step, "button": 0}
-            if isinstance(step, str)
-            else {"type": "pointerMove", "x": round(step[0]), "y": round(step[1]), "duration": 100}
-            for step in actions
-        ]
-        source = {"type": "pointer", "id": pointer, "actions": steps}
-        source["parameters"] = {"pointerType": pointer}
+    def act(self, source):
         self.call("input.performActions", context=self.tab, actions=[source])
 
 

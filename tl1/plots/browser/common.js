@@ -6,9 +6,18 @@ export function element(tag, properties = {}, ...children) {
   return node;
 }
 
+// No module may wait for this at its top: WebKit would run those that import it too early.
+let styled;
+const loadStyles = () =>
+  new Promise((done) => {
+    const href = new URL("live.css", import.meta.url);
+    document.head.append(element("link", { rel: "stylesheet", href, onload: done, onerror: done }));
+  });
+
 // A component's function runs again whenever its data change; this keeps one object for it.
 export function component(Kind) {
-  return (given) => {
+  return async (given) => {
+    await (styled ??= loadStyles());
     const kept = (given.parentElement.tl1 ??= new Kind(given.parentElement));
     kept.send = (moves) => given.setStateValue("moves", moves);
     kept.pick = (picked) => given.setStateValue("picks", [[Date.now(), picked]]);

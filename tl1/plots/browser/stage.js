@@ -8,13 +8,6 @@ const MOST_CONTEXTS = 12;
 const BATCH = 64;
 const OPENING_STOPS = 48;
 
-await new Promise((done) => {
-  const href = new URL("live.css", import.meta.url);
-  const link = Object.assign(document.createElement("link"), { rel: "stylesheet", href });
-  link.onload = link.onerror = done;
-  document.head.append(link);
-});
-
 export const sliders = new Map(); // by the name of the setting
 const boards = new Set();
 const contexts = new Map(); // a slider with the other settings: its frames, by value
