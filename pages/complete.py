@@ -21,7 +21,7 @@ with problem_tab:
     sources = {"random": "Random matrix", "file": "My own table"}
     from_file = page.choose("data", "Data", sources, buttons=True) == "file"
     if from_file:
-        upload = table.table_upload()
+        upload = table.table_upload(page)
     else:
         settings, seed = view.problem_controls(page)
 with method_tab:
@@ -39,10 +39,10 @@ with show_input_errors():
             table.offer_table(result.x, None)
         view.difficulty(problem)
     elif upload:
-        own, filling = table.read_own_table(upload), None
+        own, filling = table.read_own_table(page, upload), None
         python = table.own_table_python(own, method)
         with problem_tab:
-            table.column_controls(own)
+            table.column_controls(page, own)
         with show_input_errors():
             fill = partial(view.fill_table, own.document, method)
             filling = follow(page, (own.key, method), fill, show_live)

@@ -51,8 +51,7 @@ with st.sidebar:
     level = page.control(LEVEL)
     if penalty.has_dc_form and not page.control(FROM_ZERO):
         page.control(START)
-    # A link keeps the defaults that it was made for.
-    opening = EXAMPLES["A line in the plane" if page.linked else "Where L1 goes wrong"]
+    opening = EXAMPLES["Where L1 goes wrong"]
     A = page.text("A", "A", "A row on each line. Ctrl+Enter applies it.", opening.A, lines=True)
     y = page.text("y", "y", "One number for each row of A.", opening.y)
 
@@ -65,8 +64,7 @@ with show_input_errors():
     in_space = system.A.shape[1] == 3
     if in_space and system.plane is not None:
         with tools:
-            first = "space" if page.linked else "plane"
-            in_space = page.choose("view", "View", VIEWS, default=first, buttons=True) == "space"
+            in_space = page.choose("view", "View", VIEWS, buttons=True) == "space"
     frame = quick(page, geometry_frame, gesture=drag_line)
     if theory_first:
         show_guarantees(page, frame)

@@ -4,7 +4,8 @@ from functools import partial
 
 import streamlit as st
 
-from tl1.ui.lessons.view import current_course, onward_python, show_figure, show_text
+from tl1.ui.lessons.course import current_course, titles
+from tl1.ui.lessons.view import onward_python, show_figure, show_text
 from tl1.ui.shell.navigation import PAGES, open_page, page_link
 from tl1.ui.shell.share import share_menu
 from tl1.ui.shell.text import plain
@@ -12,10 +13,8 @@ from tl1.ui.shell.text import plain
 page = open_page("lessons")
 course = current_course()
 
-titles = {name: f"{n}. {each.title}" for n, (name, each) in enumerate(course.lessons.items(), 1)}
 with st.container(horizontal=True, vertical_alignment="center", key="presented-question"):
-    first = "corners" if page.linked else None  # a link keeps the default that it was made for
-    lesson = course.lessons[page.choose("lesson", "Lesson", titles, default=first)]
+    lesson = course.lessons[page.choose("lesson", "Lesson", titles(course))]
     for label, way in (("previous", -1), ("next", 1)):
         other = course.beside(lesson, way)
         wish = {"lesson": (other or lesson).name}

@@ -23,6 +23,7 @@ with method_tab:
 
 python, uploaded = None, setup is None or setup.upload is not None
 if setup is None:
+    page.carry("*")
     st.info("Upload an image in the sidebar.", icon=":material/upload:")
 else:
     with show_input_errors():

@@ -1,7 +1,5 @@
 """The Penalties page: their curves, level lines and threshold curves."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from tl1.experiments.runs import Method
@@ -16,6 +14,7 @@ from tl1.ui.shell.charts import show_in_space
 from tl1.ui.shell.controls import (
     PENALTY_LABELS,
     SIX_WITH_L1,
+    TELLING,
     opening_penalty,
     penalty_sliders,
     six_with_l1_button,
@@ -25,7 +24,7 @@ from tl1.ui.shell.share import share_menu
 
 STEP = Parameter(
     "step",
-    0.5,
+    0.8,
     "Step λ",
     "The threshold curve sends v to the x that minimises ½(x − v)² + λ·P(x).",
     slider=(0.01, 10),
@@ -50,6 +49,7 @@ OTHER = Parameter(
     slider=(0, 3),
     step=0.1,
 )
+OPENING = {**TELLING, "tl1": TL1(0.3)}  # at the opening step, this TL1 has two clear wells
 VIEWS = {"overlaid": "Overlaid", "apart": "Side by side", "surfaces": "Level surfaces in 3-D"}
 
 page = open_page("penalties")
@@ -69,14 +69,8 @@ with st.sidebar:
         "penalties", "Penalties", PENALTY_LABELS, "Up to seven at once.", ["l1", "tl1", "l1-l2"], 7
     )
     page.control(INPUT)
-    # Opened with no link, TL1 has two clear wells. A link keeps the defaults that it was made for.
-    step = page.control(STEP if page.linked else replace(STEP, default=0.8))
-    penalties = []
-    for name in names:
-        start = opening_penalty(page, name, "penalties")
-        penalties.append(
-            penalty_sliders(page, TL1(0.3) if name == "tl1" and not page.linked else start)
-        )
+    step, page.main.penalties = page.control(STEP), len(names)
+    penalties = [penalty_sliders(page, opening_penalty(name, OPENING)) for name in names]
     other = OTHER.default if all(p.separable for p in penalties) else page.control(OTHER)
     page.control(SCALED)
     for penalty in (each for each in penalties if not isinstance(each, Formula)):
@@ -91,9 +85,11 @@ elif view == "overlaid":
     board(page, frame, in_rows(names, 3), below="words")
 elif view == "apart":
     frame = quick(page, penalties_frame)
-    for penalty in penalties:
-        plots = [f"{name} of {penalty.label}" for name in PLOTS]
-        board(page, frame, [[penalty.name] * 4, plots], below=penalty.name)
+    heads = [f"Name of {penalty.label}" for penalty in penalties]
+    rows = [[name, *(f"{name} of {penalty.label}" for penalty in penalties)] for name in PLOTS]
+    widths = [max(len(penalties), 4) / 9, *[1] * len(penalties)]
+    board(page, frame, [["", *heads], *rows], widths=widths)
+    board(page, frame, in_rows(names, 3), below="words")
 else:
     for row in in_rows(names, 3):
         for column, name in zip(st.columns(len(row)), filter(None, row), strict=False):

@@ -6,18 +6,17 @@ import streamlit as st
 
 from tl1.arrays import Array
 from tl1.experiments.runs import Method
-from tl1.experiments.watching import validating
 from tl1.penalties import TL1
 from tl1.plots.paths import SHIFT, path_frame
-from tl1.plots.spikes import case_with, python_with
-from tl1.plots.vectors import METHOD, answer_plots, beside_l1, drag_spike, recover_frame
+from tl1.plots.spikes import case_with
+from tl1.plots.vectors import METHOD, answer_plots, beside_l1, drag_spike, method_in, recover_frame
 from tl1.problems import SparseProblem
 from tl1.ui.shell.boards import board, live
 from tl1.ui.shell.navigation import open_page
 from tl1.ui.shell.share import share_menu
-from tl1.ui.shell.sparse_controls import method_values, problem_controls, sparse_method_controls
+from tl1.ui.shell.sparse_controls import problem_controls, sparse_method_controls
 from tl1.ui.shell.text import show_input_errors
-from tl1.ui.vectors.own_data import offer_answer, own_data_python, read_own_data, upload_controls
+from tl1.ui.vectors.own_data import offer_answer, read_own_data, upload_controls
 from tl1.ui.vectors.paths import show_paths, still_paths
 from tl1.ui.vectors.results import (
     LIVE_VIEWS,
@@ -40,7 +39,7 @@ with st.sidebar.container():
     sources = {"random": "Random", "files": "My own data"}
     from_files = page.choose("data", "Data", sources, buttons=True) == "files"
     if from_files:
-        uploads, k, noise = upload_controls(), 10, 0.0
+        uploads, k, noise = upload_controls(page), 10, 0.0
     else:
         rare = st.sidebar.expander("More about the problem")
         with rare:
@@ -49,10 +48,10 @@ with st.sidebar.container():
         k, noise = spikes.count(":") if spikes else settings["k"], settings["noise"]
     opening = Method() if from_files else Method("dca", TL1())
     rare = st.sidebar.expander("More about the method")
-    method = sparse_method_controls(page, opening, k, noise, more=rare)
+    told = sparse_method_controls(page, opening, k, noise, more=rare, path=view == "path")
+    method = method_in(told, METHOD, k, noise)
 
 shift = page.control(SHIFT) if view == "path" else 0
-solved = validating(method) if view == "path" else method
 
 if not from_files:
     with tools:
@@ -64,17 +63,14 @@ def show_so_far(x: Array) -> None:
     board(page, {"So far": answer_plots(case, [("So far", x, method.penalty)])[0]})
 
 
-python = None
+frame = None
 with show_input_errors():
-    own = case = frame = None
+    own = case = None
     if not from_files:
         problem = SparseProblem(**settings)
-        case, python = (
-            case_with(problem, seed, spikes)[0],
-            python_with(problem, solved, seed, spikes),
-        )
+        case = case_with(problem, seed, spikes)[0]
     elif own := read_own_data(page, uploads):
-        case, python = own.case, own_data_python(uploads, solved, own.y_column)
+        case = own.case
     else:
         st.info(
             "Upload a matrix A and measurements y in the sidebar, "
@@ -83,14 +79,13 @@ with show_input_errors():
         )
 
     if view in LIVE_VIEWS and not from_files:
-        values = settings | {"seed": seed, "spikes": spikes, "view": view}
-        values |= method_values(page, method, METHOD)
+        values = settings | {"seed": seed, "spikes": spikes, "view": view} | told
         if view == "path":
             frame = live(page, path_frame, values | {SHIFT.name: shift})
         else:
             frame = live(page, recover_frame, values, gesture=drag_spike, show_live=show_so_far)
     elif own and view == "path":
-        frame = still_paths(page, own.key, own.case, [solved], 0, shift, own.column_labels)
+        frame = still_paths(page, own.key, own.case, [method], 0, shift, own.column_labels)
     elif case is not None:
         key, work = own.key if own else (problem, seed, spikes), partial(beside_l1, case, method)
         if runs := follow(page, (key, method), work, show_so_far, shared=own is None):
@@ -104,6 +99,5 @@ with show_input_errors():
         with st.container(horizontal=True):
             offer_answer(frame.value, own)
 
-share_menu(
-    page, python, "A link does not carry your files." if from_files else "", live_figure=True
-)
+note = "A link does not carry your files." if from_files else ""
+share_menu(page, frame and frame.value.python, note, live_figure=True)

@@ -10,6 +10,7 @@ from tl1.plots.sweeps import MEASURES_OFFERED, sweep_plots
 from tl1.ui.shell.navigation import open_page
 from tl1.ui.shell.share import share_menu
 from tl1.ui.shell.text import show_input_errors
+from tl1.ui.shell.uploads import kept_upload
 from tl1.ui.sweep.controls import PRESETS, loaded_sweep, sweep_controls
 from tl1.ui.sweep.jobs import watch_sweeps
 from tl1.ui.sweep.view import as_python, explain_sweep, open_trial
@@ -17,9 +18,9 @@ from tl1.ui.sweep.view import as_python, explain_sweep, open_trial
 page = open_page("sweep")
 
 controls = st.sidebar.container()
-upload = st.sidebar.file_uploader(
-    "Load a sweep file", help="One saved from this page.", key="sweep file", max_upload_size=1
-)
+with st.sidebar:
+    upload = kept_upload("sweep file", "Load a sweep file", "One saved from this page.", 1)
+page.for_file("file.", upload)
 with st.container(horizontal=True, vertical_alignment="center", key="tools"):
     measure = page.choose("measure", "Measure", MEASURES_OFFERED, buttons=True)
     st.space("stretch")

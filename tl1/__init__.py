@@ -7,9 +7,10 @@ from tl1.driver import Result, Step
 from tl1.errors import InputError
 from tl1.files.pictures.decoding import read_image
 from tl1.imaging.inpainting import inpaint
+from tl1.imaging.inpainting.retouch import retouch
 from tl1.imaging.mri import reconstruct_mri
 from tl1.lowrank import complete
-from tl1.sparse import recover
+from tl1.sparse import along_path, recover
 from tl1.tables import read_matrix
 
 __version__ = "0.2.0"
@@ -18,6 +19,7 @@ __all__ = [
     "Result",
     "Step",
     "__version__",
+    "along_path",
     "complete",
     "experiments",
     "inpaint",
@@ -27,6 +29,7 @@ __all__ = [
     "read_matrix",
     "reconstruct_mri",
     "recover",
+    "retouch",
 ]
 
 

@@ -72,7 +72,7 @@ def wait_until_idle(page):
             const app = document.querySelector('[data-testid="stApp"]');
             const busy = app.dataset.testScriptState !== "notRunning" || document.querySelector(
                 '[data-testid="stProgress"], [data-testid="stSkeleton"], '
-                + '[data-part][aria-busy="true"], '
+                + '[data-part][aria-busy="true"], .tl1-waiting, '
                 + '[data-testid="stBidiComponentRegular"]:not(:has(* *, [aria-busy]))');
             window.idlePolls = busy ? 0 : (window.idlePolls ?? 0) + 1;
             return window.idlePolls > 4 && !(window.idlePolls = 0);

@@ -12,7 +12,8 @@ from tl1.ui.viewer import Brush, Inset, Picture, show_preview, show_viewer
 state = st.session_state
 st.set_page_config(layout="wide")
 st.title("Viewer")
-page = Settings("viewer", st.container(), st.empty())
+page = Settings("viewer", "page" not in state, st.container(), st.empty())
+state["page"] = "open"
 
 
 def flat(*colour):

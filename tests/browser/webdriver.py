@@ -1,4 +1,4 @@
-"""What Firefox and WebKit have in common. Playwright drives neither stock build, but WebDriver does."""
+"""What driving Firefox and WebKit have in common. Playwright takes neither's stock build."""
 
 import time
 

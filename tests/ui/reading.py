@@ -3,11 +3,14 @@
 import base64
 import itertools
 import json
+from unittest.mock import patch
 from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
 
 from tl1.plots.parts import unpacked
+from tl1.ui.shell.links import as_query
+from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.terms import terms_for
 
 _MOVES = itertools.count(1)
@@ -24,6 +27,23 @@ def components(app, module):
     ours = [each for each in app.get("bidi_component") if each.proto.component_name == "tl1_live"]
     found = {each.key: json.loads(each.proto.json)[0] for each in ours}
     return {key: data for key, data in found.items() if data["module"] == module}
+
+
+def control(app, key):
+    """The widget of a setting or an uploader. Its key gains a number each time it is replaced."""
+    [found] = [each for each in app._tree if (getattr(each, "key", "") or "").split("#")[0] == key]
+    return found
+
+
+def settings_of(app):
+    """Every setting that the page uses, chosen or not, as a link would spell it."""
+    with patch.object(Settings, "update_address", autospec=True) as ended:
+        app.run()
+    return as_query(ended.call_args.args[0].used)
+
+
+def held(app, name):
+    return app.session_state["tab"].tab.held[name]
 
 
 def parts(app):

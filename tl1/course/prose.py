@@ -1,9 +1,10 @@
 """A lesson's text and the course's contents as HTML, for the app and for exported pages alike."""
 
+import hashlib
 import json
 import re
 from collections.abc import Callable, Mapping
-from html import escape
+from html import escape, unescape
 from itertools import groupby
 
 from tl1.course.lesson import Course, Lesson, Question
@@ -29,17 +30,26 @@ def _question(question: Question, labels: Mapping[str, str]) -> str:
 
     choices = "".join(
         f'<div aria-live="polite" class="{"right" if answer.right else "wrong"}">'
-        f'<button aria-pressed="false"{_spoken(answer.text)}>{answer.text}</button>'
+        f'<button aria-pressed="false" data-id="{_id(answer.text)}"{_spoken(answer.text)}>'
+        f"{answer.text}</button>"
         f"{reason('right' if answer.right else 'wrong', answer.reason)}</div>"
         for answer in question.answers
     )
     if question.kind == "goal":
-        reveal = f'<button class="reveal">{labels["reveal"]}</button>'
+        reveal = f'<button class="reveal" data-id="revealed">{labels["reveal"]}</button>'
         reached = reason("reached", question.reason)
         choices = f'<div aria-live="polite" class="right">{reveal}{reached}</div>'
     asked = escape(json.dumps({"settings": question.settings, "conditions": question.conditions}))
     inside = f"<h2>{labels[question.kind]}</h2>{question.prompt}{choices}"
-    return f'<section class="question" data-asked="{asked}">{inside}</section>'
+    about = f'class="question {question.kind}" data-id="{_id(question.prompt)}"'
+    return f'<section {about} data-asked="{asked}">{inside}</section>'
+
+
+def _id(html: str) -> str:
+    """What a student's browser keeps an answer under. It goes by the words and not by the place,
+    so an edited lesson never shows an answer to another question."""
+    words = "".join(unescape(re.sub("<.*?>", "", html)).split())
+    return hashlib.blake2b(words.encode(), digest_size=4).hexdigest()
 
 
 def _spoken(html: str) -> str:

@@ -1,6 +1,6 @@
 """A run as one small value: the cache key, a sweep's cell and "copy as Python" are all this."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -16,6 +16,8 @@ from tl1.penalties import Penalty, penalty_named, settings_under
 from tl1.problems import SparseProblem, differences
 from tl1.problems.base import Problem
 from tl1.sparse import recover
+from tl1.sparse.inputs import MODEL_KEYWORDS
+from tl1.sparse.system import EQUALITY
 
 SUCCESS = 1e-3  # the papers call a relative error below this a recovery
 CALLS: dict[str, Callable[..., Result]] = {
@@ -68,6 +70,11 @@ class Method:
 
     def solve(self, call: str, *data: Any, **more: Any) -> Result:
         return CALLS[call](*data, **self.keywords(), **more)
+
+    def python(self, function: str, *data: str, more: Sequence[str] = ()) -> str:
+        """The call, with these arguments as they are spelt before and after its own."""
+        own = (f"{key}={value!r}" for key, value in self.keywords().items())
+        return f"{function}({', '.join([*data, *own, *more])})"
 
     def __str__(self) -> str:
         return self.solver if self.penalty is None else f"{self.penalty} by {self.solver}"
@@ -130,30 +137,49 @@ class Run:
     def link(self) -> dict[str, Any]:
         """The query of the page that shows this run. The method's keywords go under "method."."""
         method = {f"method.{key}": value for key, value in self.method.settings().items()}
+        told = {keyword.name for keyword in MODEL_KEYWORDS.values()} & dict(
+            self.method.options
+        ).keys()
+        if self.problem.call == "recover" and not told:  # or the page would suit it to the noise
+            method["method.model"] = EQUALITY
         return {**self.problem.settings(), "seed": self.seed, **method}
 
 
-def python_for(runs: Sequence[Run]) -> str:
-    """One program for several runs on the same problem and seed."""
-    problem, steps = runs[0].problem, runs[0].on_differences
-    kinds = sorted({type(run.method.penalty).__name__ for run in runs if run.method.penalty})
-    lines = [
-        "import tl1",
-        *([f"from tl1.penalties import {', '.join(kinds)}"] if kinds else []),
-        f"from tl1.problems import {type(problem).__name__}{', differences' if steps else ''}",
-        "",
+def program(lines: Iterable[str], methods: Iterable[Method] = ()) -> str:
+    """These lines, with their imports and those of the methods' penalties gathered at the top."""
+    kinds = sorted({type(method.penalty).__name__ for method in methods if method.penalty})
+    lines = ["import tl1", *[f"from tl1.penalties import {', '.join(kinds)}"] * bool(kinds), *lines]
+    imports = dict.fromkeys(line for line in lines if line.startswith(("import ", "from ")))
+    return "\n".join([*imports, "", *(line for line in lines if line not in imports)])
+
+
+def drawing(problem: Problem, seed: int) -> list[str]:
+    """Python that draws the problem's parts."""
+    return [
+        f"from tl1.problems import {type(problem).__name__}",
         f"problem = {problem!r}",
-        f"{', '.join(problem.parts)} = problem.draw(seed={runs[0].seed})",
+        f"{', '.join(problem.parts)} = problem.draw(seed={seed})",
     ]
-    several = len(runs) > 1
-    lines += ["answers = {}"] * several
+
+
+def on_differences(wanted: bool) -> tuple[list[str], list[str]]:
+    """The import and the argument that put a penalty on the steps of x, if that is wanted."""
+    return ["from tl1.problems import differences"] * wanted, ["D=differences(A.shape[1])"] * wanted
+
+
+def python_for(runs: Sequence[Run], data: Sequence[str] = ()) -> str:
+    """One program for several runs on one problem. `data` makes parts that are not drawn."""
+    problem, several = runs[0].problem, len(runs) > 1
+    imports, more = on_differences(runs[0].on_differences)
+    lines = [*(data or drawing(problem, runs[0].seed)), *imports, *["answers = {}"] * several]
     for number, run in enumerate(runs, 1):
-        arguments = [*problem.parts[:-1], *(f"{k}={v!r}" for k, v in run.method.keywords().items())]
-        arguments += ["D=differences(A.shape[1])"] if steps else []
-        lines += [f"result = tl1.{problem.call}({', '.join(arguments)})", "print(result.reason)"]
+        call = run.method.python(f"tl1.{problem.call}", *problem.parts[:-1], more=more)
+        lines += [f"result = {call}", "print(result.reason)"]
         lines += [f"answers[{f'{number}. {run.method}'!r}] = result"] * several
-    drawn = "answers" if several else "result"
-    return "\n".join([*lines, f"tl1.plots.recovery({drawn}, {problem.parts[-1]}).show()"])
+    lines += [
+        f"tl1.plots.recovery({'answers' if several else 'result'}, {problem.parts[-1]}).show()"
+    ]
+    return program(lines, [run.method for run in runs])
 
 
 @dataclass(frozen=True)

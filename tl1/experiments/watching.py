@@ -8,7 +8,7 @@ import numpy as np
 
 from tl1.arrays import Array, relative_error
 from tl1.driver import OnStep, Result, Step
-from tl1.experiments.runs import SUCCESS, Method, Run, Score, score
+from tl1.experiments.runs import SUCCESS, Method, Run, Score, drawing, on_differences, score
 from tl1.penalties import L1, TL1, Penalty
 from tl1.problems import SparseProblem, differences
 from tl1.sparse import recover
@@ -17,28 +17,52 @@ from tl1.sparse.posing import TRAITS
 from tl1.sparse.support import refit
 
 _MOST_FRAMES = 40
+_ROUNDING = 1e-5  # of y: what saving the numbers to six digits leaves, which is not noise
 
 
 @dataclass(frozen=True)
 class Case:
-    """The data of a problem, drawn or uploaded, and what is known about its answer."""
+    """The data of a problem, drawn or uploaded, and what is known about its answer.
+
+    It is solved here, and spelt as Python here, so that the two cannot differ.
+    """
 
     A: Array
     y: Array
     truth: Array | None = None
-    noise: float = 0.0
+    noise: float | None = 0.0  # None if nobody has said, as for an upload
     steps: bool = False
     unspoilt: Array | None = None  # y without its offset and outliers, if it has any
+    source: tuple[str, ...] = ()  # Python that makes A, y and, if it is known, the true x
 
     @classmethod
     def drawn(cls, problem: SparseProblem, seed: int) -> "Case":
         plain = replace(problem, offset=0.0, outliers=0)
         unspoilt = None if plain == problem else plain.draw(seed)[1]
-        return cls(*problem.draw(seed), problem.noise, Run(problem).on_differences, unspoilt)
+        steps, source = Run(problem).on_differences, tuple(drawing(problem, seed))
+        return cls(*problem.draw(seed), problem.noise, steps, unspoilt, source)
 
     def solve(self, method: Method, on_step: OnStep | None = None) -> Result:
         D = differences(self.A.shape[1]) if self.steps else None
         return recover(self.A, self.y, D=D, on_step=on_step, **method.keywords())
+
+    def solving(self, name: str, method: Method) -> list[str]:
+        """Python that does as `solve` does, and gives the result this name."""
+        imports, more = on_differences(self.steps)
+        return [*imports, f"{name} = {method.python('tl1.recover', 'A', 'y', more=more)}"]
+
+    def as_revealed(self, result: Result) -> "Case":
+        """For a verdict on uploaded data: the noise is what the true x leaves of y.
+
+        An intercept and outliers that the result has found are not counted as noise.
+        """
+        assert self.truth is not None
+        clean = self.A @ self.truth
+        left = self.y - clean - result.details.get("intercept", 0.0)
+        left[result.details.get("outliers", [])] = 0.0
+        noisy = np.linalg.norm(left) > _ROUNDING * np.linalg.norm(clean)
+        noise = float(np.sqrt(np.mean(np.abs(left) ** 2))) if noisy else 0.0
+        return replace(self, noise=noise, unspoilt=clean + left)
 
     def oracle_error(self) -> float:
         """The error of least squares on the true support: the best to hope for under noise."""
@@ -80,6 +104,7 @@ def watch(case: Case, method: Method, on_step: OnStep | None = None) -> Watched:
         verdict = "Converged" if result.converged else "Did not converge"
         return Watched(method, result, kept, None, verdict, result.converged)
     marks = score(result.x, case.truth, case.steps)
+    case = case.as_revealed(result) if case.noise is None else case
     if marks.recovered or not case.noise:
         verdict, recovered = "Recovered" if marks.recovered else "Not recovered", marks.recovered
     else:
@@ -100,8 +125,10 @@ def findings(result: Result, row_labels: Sequence[str] | None = None) -> str:
     return " ".join(words)
 
 
-def l1_counterpart(method: Method, noise: float) -> Method:
+def l1_counterpart(case: Case, ours: Watched) -> Method:
     """Exact L1 under the same model, or the nearest that suits the data."""
+    method = ours.method
+    noise = float(ours.result.details.get("noise", 0.0)) if case.noise is None else case.noise
     model = {key: value for key, value in method.options if key in ("lam", "noise")}
     fits_exactly = method.solver != "auto" and "sparsity" not in dict(method.options)
     model = model or ({} if fits_exactly or not noise else {"noise": noise})
@@ -115,9 +142,16 @@ def traits_of(method: Method) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Traced:
-    penalty: Penalty | None  # None where only the result is at hand
+    method: Method  # with no penalty where only the result is at hand
     result: Result
-    path: Path
+
+    @property
+    def penalty(self) -> Penalty | None:
+        return self.method.penalty
+
+    @property
+    def path(self) -> Path:
+        return self.result.details["path"]
 
     @property
     def label(self) -> str:
@@ -131,6 +165,5 @@ def validating(method: Method) -> Method:
 
 def traced(case: Case, method: Method, on_step: OnStep | None = None) -> Traced | None:
     """The regularisation path of the method's penalty, or None if it was stopped."""
-    result = case.solve(validating(method), on_step)
-    path = result.details.get("path")
-    return path and Traced(method.penalty or TL1(), result, path)
+    result = case.solve(method := validating(method), on_step)
+    return Traced(method, result) if "path" in result.details else None

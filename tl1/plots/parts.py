@@ -180,7 +180,8 @@ def slider_handle(setting: str, label: str, at: Point, *track: Point) -> Part:
 def free_handle(name: str, label: str, at: Point, step: Point, one_of_many: bool = False) -> Part:
     """A handle for the scene's `gesture`. An arrow key moves it by `step`.
 
-    `one_of_many` share a Tab stop, and a click or Delete takes one to a height of zero.
+    `one_of_many` share a Tab stop, and a click or Delete takes one to a height of zero. As a
+    plot's `anywhere`, a click adds one. Any other free handle moves only by a drag.
     """
     return {"name": name, "label": label, "at": _xy(at), "step": _xy(step), "many": one_of_many}
 
@@ -197,8 +198,11 @@ def picture(shades: ArrayLike, title: str, photograph: bool = False) -> Part:
     return {"picture": base64.b64encode(file.getvalue()).decode(), "kind": kind, "title": title}
 
 
-def words(text: str, tone: Literal["plain", "good", "bad", "quiet"] = "plain") -> Part:
-    """Lines of plain text, but for **bold**."""
+def words(text: str, tone: Literal["plain", "good", "bad", "quiet", "heading"] = "plain") -> Part:
+    """Lines of plain text, but for **bold**.
+
+    A "heading" stands for the titles of plots that are marked "brief", except on a phone.
+    """
     return {"text": text, "tone": tone}
 
 

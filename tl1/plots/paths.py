@@ -6,9 +6,11 @@ from functools import lru_cache
 import numpy as np
 
 from tl1.arrays import Array, nonzeros_in, relative_error
+from tl1.driver import Result
 from tl1.experiments.runs import Method
-from tl1.experiments.watching import Case, Traced, traced
+from tl1.experiments.watching import Case, Traced, findings, traced
 from tl1.parameters import Parameter
+from tl1.plots.handover import path_handover
 from tl1.plots.parts import (
     Frame,
     Part,
@@ -26,6 +28,7 @@ from tl1.plots.spikes import case_with
 from tl1.plots.style import NEUTRAL, PALETTE, colour
 from tl1.plots.vectors import METHOD, method_in, problem_in
 from tl1.problems import SparseProblem
+from tl1.sparse import along_path
 from tl1.words import counted
 
 SHIFT = Parameter(
@@ -40,7 +43,7 @@ _MOST_CURVES = 150
 
 
 def path_frame(values: Values, job: Progress) -> Frame:
-    """Recover's view of the path. The frame's value is the answer at the slider's λ."""
+    """Recover's view of the path."""
     problem = problem_in(values)
     method = method_in(values, METHOD, problem.k, problem.noise)
     case, trace = _drawn(problem, values["seed"], values["spikes"], method)
@@ -66,9 +69,8 @@ def frame_of(
     """The coefficients of the path that is `shown`, and the errors of all. `names` are x's."""
     trace = traces[shown]
     path, (low, high) = trace.path, SHIFT.slider
-    best = int(path.scores.argmin())
-    places = np.clip(best - np.arange(int(low), int(high) + 1), 0, len(path.lams) - 1)
-    place = int(places[shift - int(low)])
+    best, place, result = path.place(0), path.place(shift), along_path(trace.result, shift)
+    places = path.place(np.arange(int(low), int(high) + 1))
     xs = drawable(np.diff(path.coefficients) if case.steps else path.coefficients)
     errors = [
         series("line", t.path.lams, _floored(t.path.errors), t.label, colour(t.penalty))
@@ -82,7 +84,7 @@ def frame_of(
         (_curves(case, trace, xs, names), span_around("Jump" if case.steps else "Coefficient", xs)),
         (errors, span_around("Mean squared error", heights, log=True)),
     ]
-    parts: dict[str, Part] = {PARTS[0]: words(_summary(case, trace, place, xs[place]))}
+    parts: dict[str, Part] = {PARTS[0]: words(_summary(case, trace, place, xs[place], result))}
     for title, (curves, up) in zip(PARTS[1:], panels, strict=True):
         lam, ends = path.lams[place], up["range"]
         line = series("line", [lam, lam], ends, "λ", NEUTRAL, 1.5, dash="dash", legend=False)
@@ -93,7 +95,7 @@ def frame_of(
         if draggable:
             parts[title] |= {"handles": [handle], "anywhere": handle}
     parts["Ending"] = words(trace.result.reason, "quiet" if trace.result.converged else "bad")
-    return Frame(parts, path.coefficients[place])
+    return Frame(parts, path_handover(case, traces, shown, shift, result))
 
 
 def _floored(errors: Array) -> Array:
@@ -126,7 +128,7 @@ def _name(entry: int, names: Sequence[str] | None) -> str:
     return names[entry] if names else f"Entry {entry}"
 
 
-def _summary(case: Case, trace: Traced, place: int, x: Array) -> str:
+def _summary(case: Case, trace: Traced, place: int, x: Array, result: Result) -> str:
     path = trace.path
     size = nonzeros_in(np.abs(x) > 1e-9 * np.abs(x).max(initial=0.0))
     text = (
@@ -134,6 +136,6 @@ def _summary(case: Case, trace: Traced, place: int, x: Array) -> str:
         f"{path.errors[place] / (path.errors[0] or 1.0):.1%} of the held-out error of x = 0."
     )
     if case.truth is not None:
-        error = relative_error(path.coefficients[place], case.truth)
+        error = relative_error(result.x, case.truth)
         text += f" Error from the true x: {error:.2g}."
-    return text
+    return f"{text} {findings(result)}".strip()

@@ -28,6 +28,7 @@ from tl1.plots.style import NEUTRAL, colour, colours, strokes
 REACH = 3.0
 PLANE = 1.5
 PLOTS = ("Penalty", "Level lines", "Threshold curve", "Proximal objective")
+_AXES = ("Cost against t", "x₂ against x₁", "Output x against v", "½(x − v)² + λP(x) against x")
 REGIMES = {"sub-critical": "The curve has no jump.", "super-critical": "The curve jumps there."}
 
 
@@ -187,15 +188,27 @@ def penalties_frame(values: Values, job: Progress) -> Frame:
     penalties = [penalty_named(name, values) for name in values["penalties"]]
     step, other, v = values["step"], values.get("other", 1.0), values["input"]
     parts = {penalty.name: _described(penalty, step, other, v) for penalty in penalties}
-    apart = {f" of {penalty.label}": [penalty] for penalty in penalties}
-    for suffix, group in (apart if values["view"] == "apart" else {"": penalties}).items():
-        plots = (
+
+    def plots(group: Sequence[Penalty]) -> dict[str, Part]:
+        drawn = (
             curve_plot(group, values["scaled"], other),
             level_plot(group),
             threshold_plot(group, step, other, v),
             objective_plot(group, step, other, v),
         )
-        parts |= {name + suffix: each for name, each in zip(PLOTS, plots, strict=True)}
+        return dict(zip(PLOTS, drawn, strict=True))
+
+    together = plots(penalties)
+    if values["view"] != "apart":
+        return Frame(parts | together)
+    # A table with a column for each penalty, and in each row the scale of the overlaid plot.
+    for penalty in penalties:
+        parts[f"Name of {penalty.label}"] = words(f"**{penalty.label}**", "heading")
+        for name, own in plots([penalty]).items():
+            shared = {"y": together[name]["y"], "title": f"{own['title']}: {penalty.label}"}
+            parts[f"{name} of {penalty.label}"] = own | shared | {"brief": True}
+    for name, axes in zip(PLOTS, _AXES, strict=True):
+        parts[name] = words(f"**{name}**\n{axes}", "heading")
     return Frame(parts)
 
 

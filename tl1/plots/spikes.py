@@ -7,7 +7,6 @@ import numpy as np
 
 from tl1.arrays import Array
 from tl1.errors import InputError
-from tl1.experiments.runs import Method, Run
 from tl1.experiments.watching import Case
 from tl1.problems import SparseProblem
 
@@ -61,7 +60,10 @@ def case_with(problem: SparseProblem, seed: int, text: str) -> tuple[Case, Spike
     truth[list(spikes)] = list(spikes.values())
     heard = silent.A @ truth
     unspoilt = None if silent.unspoilt is None else silent.unspoilt + heard
-    return replace(silent, y=silent.y + heard, truth=truth, unspoilt=unspoilt), spikes
+    source = (*silent.source, f"x[{list(spikes)}] = {list(spikes.values())}", "y = y + A @ x")
+    return replace(
+        silent, y=silent.y + heard, truth=truth, unspoilt=unspoilt, source=source
+    ), spikes
 
 
 def _listed(truth: Array | None) -> Spikes:
@@ -80,11 +82,3 @@ def moved(spikes: Spikes, handle: str, x: float, height: float, n: int, grain: f
         entry = int(free[np.argmin(np.abs(free - onwards))])
         listed.insert(place, (entry, grain * round(np.clip(height, -_TALLEST, _TALLEST) / grain)))
     return dict(listed)
-
-
-def python_with(problem: SparseProblem, method: Method, seed: int, text: str) -> str:
-    if not text.strip():
-        return Run(problem, method, seed).python()
-    spikes, drawn = parsed(text, problem.n), f"problem.draw(seed={seed})"
-    own = f"{drawn}\nx[{list(spikes)}] = {list(spikes.values())}\ny = y + A @ x"
-    return Run(replace(problem, k=0), method, seed).python().replace(drawn, own)

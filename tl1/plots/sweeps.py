@@ -108,6 +108,9 @@ def curves(
             across = span_around(
                 across["title"], [*at, *drawn], across["log"], ticks=across["ticks"]
             )
+    if len(lines) > len(sweep.methods):  # one entry in the legend stands for all of them
+        key: dict[str, Any] = {"dash": "dot", "marks": ("rings", 7)}
+        lines.append(series("line", [], [], "Published", NEUTRAL, 1.5, **key))
     if measure == "success" and (line := transition_line(sweep)):
         limit = float(line[axis.name][0])
         if min(axis.values) <= limit <= max(axis.values):

@@ -12,6 +12,7 @@ from tl1.experiments.runs import Method
 from tl1.experiments.watching import Case, Watched, findings, l1_counterpart, watch
 from tl1.penalties import L1, TL1, Penalty
 from tl1.plots import spikes as own
+from tl1.plots.handover import beside_l1_handover, race_handover
 from tl1.plots.parts import Frame, Part, Progress, Values, free_handle, plot, words
 from tl1.plots.solving import (
     answer_series,
@@ -30,6 +31,7 @@ VERDICTS = ("Verdict", "Verdict on L1")
 ANSWERS = ("Recovered signal", "Recovered by L1")
 METHOD = "method."
 FOLLOWS = "follows"  # after a method's prefix: its model changes with the noise
+FEW_METHODS = 4  # Compare sets more than these four to a row
 _DRAG_HINT = "Drag a spike, click to add one, or click one to remove it."
 ASSUMED = {MODEL_KEYWORDS[model].name: model for model in (SPARSITY, NOISE_BALL)}
 
@@ -49,9 +51,8 @@ def model_for(solver: str, noise: float) -> str:
 def method_in(values: Values, prefix: str, k: int, noise: float) -> Method:
     """An assumed sparsity or noise that is None, and a model that `FOLLOWS`, suit the problem."""
     told = {key.removeprefix(prefix): values[key] for key in values if key.startswith(prefix)}
-    if told.pop(FOLLOWS, False):
-        chosen = told.pop("noise", None)
-        told |= {"noise": chosen} if model_for(told["solver"], noise) == NOISE_BALL else {}
+    if told.pop(FOLLOWS, False) and model_for(told["solver"], noise) != NOISE_BALL:
+        del told["noise"]
     assumed = suggested(k, noise)
     told |= {key: assumed[ASSUMED[key]] for key in ASSUMED if told.get(key, 0) is None}
     return Method.from_settings(told)
@@ -85,13 +86,14 @@ def advice(case: Case, watched: Watched) -> str:
     method, told = watched.method, dict(watched.method.options)
     if watched.recovered or case.truth is None or watched.result.reason.startswith(STOPPED):
         return ""
-    if case.noise and method.solver != "auto" and not told.keys() & {*ASSUMED, "lam"}:
+    noisy = (case.as_revealed(watched.result) if case.noise is None else case).noise
+    if noisy and method.solver != "auto" and not told.keys() & {*ASSUMED, "lam"}:
         can = NOISE_BALL in SOLVERS[method.solver].models
         model = "Fit to within the noise" if can else "Regularised"
         return f"An exact fit turns the noise into false spikes. Choose the model **{model}**."
     if case.unspoilt is not None and not told.keys() & {"intercept", "outliers"}:
         return "y has an offset or wrong values. Turn on **Intercept** or **Outliers**."
-    remedies = ["fewer spikes", "more measurements", *["less noise"] * bool(case.noise)]
+    remedies = ["fewer spikes", "more measurements", *["less noise"] * bool(noisy)]
     remedies += ["another weight λ"] * ("lam" in told)
     remedies += ["the solver **Auto**"] * (method.solver != "auto")
     return f"To recover it, try {', '.join(remedies[:-1])} or {remedies[-1]}."
@@ -99,7 +101,7 @@ def advice(case: Case, watched: Watched) -> str:
 
 def beside_l1(case: Case, method: Method, job: Progress) -> tuple[Watched, Watched]:
     ours = watch(case, method, job.on_step)
-    return ours, watch(case, l1_counterpart(method, case.noise), lambda _: job.stopped)
+    return ours, watch(case, l1_counterpart(case, ours), lambda _: job.stopped)
 
 
 def answer_parts(case: Case, ours: Watched, l1: Watched, reach: float = 0.0) -> dict[str, Part]:
@@ -134,7 +136,7 @@ def _case(values: Values) -> tuple[SparseProblem, Case, own.Spikes]:
 
 
 def recover_frame(values: Values, job: Progress) -> Frame:
-    """Recover's figures. The frame's value is the answer."""
+    """Recover's figures."""
     problem, case, spikes = _case(values)
     k = len(spikes) if values["spikes"] else problem.k
     ours, l1 = beside_l1(case, method_in(values, METHOD, k, problem.noise), job)
@@ -149,12 +151,12 @@ def recover_frame(values: Values, job: Progress) -> Frame:
             )
             for place, (entry, height) in enumerate(spikes.items())
         ]
-        new = free_handle("new", "A new spike", (0, 0), step)
+        new = free_handle("new", "A new spike", (0, 0), step, one_of_many=True)
         for name in ANSWERS:
             parts[name] |= {"handles": handles, "anywhere": new}
         if ours.recovered:
             parts["Advice"] = words(_DRAG_HINT, "quiet")
-    return Frame(parts, ours.result.x)
+    return Frame(parts, beside_l1_handover(case, ours, l1))
 
 
 def _grain(problem: SparseProblem) -> float:
@@ -185,17 +187,18 @@ def race(case: Case, methods: Sequence[Method], job: Progress) -> list[Watched]:
 
 
 def compare_frame(values: Values, job: Progress) -> Frame:
-    """A plot for each method. Its value is their runs, without the iterates."""
+    """A plot for each method."""
     problem = problem_in(values)
     case, numbers = Case.drawn(problem, values["seed"]), range(1, values["methods"] + 1)
     methods = [method_in(values, f"method{n}.", problem.k, problem.noise) for n in numbers]
     entries, one_solver = race(case, methods, job), len({m.solver for m in methods}) == 1
-    answers = []
+    # Where the plots are narrow, only some titles would wrap, and leave their plots shorter.
+    answers, parting = [], "\n" if len(entries) > FEW_METHODS else ": "
     for watched in entries:
         penalty = watched.method.penalty
         name = penalty if one_solver and penalty else method_name(watched.method)
         outcome = "✓ recovered" if watched.recovered else "✗ not recovered"
-        answers.append((f"{name}: {outcome}", watched.result.x, penalty))
+        answers.append((f"{name}{parting}{outcome}", watched.result.x, penalty))
     plots = answer_plots(case, answers, 1.5 * problem.height)
     parts = {f"Reconstruction {number}": each for number, each in enumerate(plots, 1)}
-    return Frame(parts, [replace(watched, frames=[]) for watched in entries])
+    return Frame(parts, race_handover(case, [replace(each, frames=[]) for each in entries]))

@@ -162,12 +162,22 @@ class InpaintingProblem(Problem):
     def draw(self, seed: int = 0) -> tuple[Array, Array, Array]:
         return self.applied_to(sample_image(self.sample, size=self.size), seed)
 
-    def applied_to(self, picture: Array, seed: int = 0) -> tuple[Array, Array, Array]:
-        """Like `draw`, with this picture in place of the sample."""
+    def applied_to(
+        self, picture: Array, seed: int = 0, missing: Array | None = None
+    ) -> tuple[Array, Array, Array]:
+        """Like `draw`, with this picture in place of the sample.
+
+        `missing` takes the place of the random damage. It is stretched over the picture, and a
+        pixel is lost if half of it or more is.
+        """
         picture = Photo(picture).shrunk(self.size).floats()
         picture = to_grey(picture) if self.grey else picture
         original = cut_to_rank(picture, self.rank) if self.rank else picture
-        missing = damage_mask(original.shape[:2], self.damage, self.amount, seed)
+        if missing is None:
+            missing = damage_mask(original.shape[:2], self.damage, self.amount, seed)
+        else:
+            marks = Image.fromarray(np.asarray(missing, bool) * np.uint8(255))
+            missing = np.asarray(marks.resize(original.shape[1::-1], Image.Resampling.BOX)) > 127
         image = original + self.noise * random_generator(seed, 1).standard_normal(original.shape)
         image[missing] = 0.0
         return image, missing, original

@@ -43,7 +43,7 @@ def groups_of(blank: Array) -> Iterator[Array]:
 
 
 def with_dropouts_blank(samples: Array, rate: float | None = None) -> Array:
-    """A sound with NaN where all its channels fall abruptly to zero, and as abruptly come back.
+    """A sound with NaN where a channel falls abruptly to zero, and as abruptly comes back.
 
     Parameters
     ----------
@@ -58,10 +58,18 @@ def with_dropouts_blank(samples: Array, rate: float | None = None) -> Array:
     >>> int(np.isnan(with_dropouts_blank(sound, 8000)).sum())
     30
     """
-    level = np.abs(np.nan_to_num(samples, nan=np.inf)).max(axis=1)
-    blanked, loud = samples.copy(), _LOUD * np.nanmax(np.abs(samples))
+    levels, blanked = np.abs(np.nan_to_num(samples, nan=np.inf)), samples.copy()
+    loud = _LOUD * np.nanmax(np.abs(samples))
+    # A quiet channel shows no edge of its own, but drops out with the others.
+    blanked[_dropped(levels.max(axis=1), loud, rate)] = np.nan
+    for channel, level in enumerate(levels.T if levels.shape[1] > 1 else []):
+        blanked[_dropped(level, loud, rate), channel] = np.nan
+    return blanked
+
+
+def _dropped(level: Array, loud: float, rate: float | None) -> Array:
+    dropped, runs = np.zeros(len(level), bool), runs_of(level == 0)
     floor = _STEPS * level.min(where=level > 0, initial=np.inf)
-    runs = runs_of(level == 0)
     for start, stop in runs[runs[:, 1] - runs[:, 0] >= _SHORTEST_DROPOUT]:
         fillable = stop - start <= longest_gap(rate)
         if start == 0 or stop == len(level) or not (fillable or rate):
@@ -70,5 +78,5 @@ def with_dropouts_blank(samples: Array, rate: float | None = None) -> Array:
         # A long silence between quiet sounds is a pause, however abruptly it was cut in.
         least = [min(loud, max(floor, _ABRUPT * s.mean())) if fillable else loud for s in sides]
         if all(s[:_SHORTEST_DROPOUT].mean() > bar for s, bar in zip(sides, least, strict=True)):
-            blanked[start:stop] = np.nan
-    return blanked
+            dropped[start:stop] = True
+    return dropped

@@ -197,7 +197,7 @@ def recover(
         level = given.noise or result.details.get("noise", 0.0)
         details = {**result.details, **signals.details(level)}
         if "path" in details:
-            details["path"] = signals.of_path(details["path"])
+            details["path"] = signals.of_path(details["path"], level)
         result = replace(result, details=details)
     if validated or picture:
         return result
@@ -224,9 +224,12 @@ class _Signals:
     def details(self, noise: float) -> dict[str, Any]:
         return self.posed.details(self._unknowns(), noise)
 
-    def of_path(self, path: Path) -> Path:
-        signals = [self.posed.signal(self._unknowns(z)) for z in path.coefficients]
-        return replace(path, coefficients=np.array(signals))
+    def of_path(self, path: Path, noise: float) -> Path:
+        fits = [self._unknowns(z) for z in path.coefficients]
+        signals = np.array([self.posed.signal(z) for z in fits])
+        return replace(
+            path, coefficients=signals, found=[self.posed.details(z, noise) for z in fits]
+        )
 
     def _unknowns(self, z: Array | None = None) -> Array:
         z = self.latest.built() if z is None else z

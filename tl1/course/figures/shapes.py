@@ -69,15 +69,13 @@ def _corners(values: Values, job: Progress) -> Frame:
 def on_geometry(system: SmallSystem, penalty: Penalty, **more: object) -> PageLink:
     A, y = ("\n".join(" ".join(f"{v:g}" for v in row) for row in M) for M in (system.A, [system.y]))
     query = {"A": A, "y": y, "penalty": penalty.name, **penalty_settings(penalty)}
-    return PageLink(
-        "geometry", query | ({"view": "plane"} if system.A.shape[1] == 3 else {}) | more
-    )
+    return PageLink("geometry", query | more)
 
 
 def _on_penalties(penalties: list[Penalty], **more: object) -> PageLink:
     settings = {name: value for each in penalties for name, value in penalty_settings(each).items()}
     return PageLink(
-        "penalties", {"penalties": [each.name for each in penalties], **settings, **more}
+        "penalties", {"penalties": [each.name for each in penalties], "step": 0.5} | settings | more
     )
 
 

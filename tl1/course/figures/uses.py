@@ -60,7 +60,7 @@ def _photographs(values: Values, job: Progress) -> Frame:
 def _photographs_onward(values: Values) -> PageLink:
     problem = InpaintingProblem(values["sample"], _PHOTO_SIZE, grey=True)
     runs = [Run(problem, Method(solver)) for solver in ("lowrank", "patches")]
-    return PageLink("inpaint", runs[0].link() | {"view": "methods"}, runs)
+    return PageLink("inpaint", runs[0].link() | {"use": "experiment", "view": "methods"}, runs)
 
 
 def _table_runs(values: Values) -> list[Run]:

@@ -1,5 +1,6 @@
 """Repairing a photograph one brush stroke at a time, with a history for Undo."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,12 +9,15 @@ from scipy import ndimage
 
 from tl1.arrays import Array
 from tl1.driver import OnStep, Result
+from tl1.errors import InputError
 from tl1.files.pictures.masks import Strokes, painted_mask
 from tl1.files.pictures.photo import Photo
 from tl1.imaging.inpainting.repair import Repair, without_eraser_rim
 from tl1.imaging.inpainting.windows import Window, bounding_box, grown
 
 _NEW_SHARE = 0.1  # a stroke that adds less than this to the mask is touching up a repair
+# A stroke that paints nothing. It asks for another fill, and Undo takes it back like any other.
+ANOTHER_TRY = (0.0, ())
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +29,7 @@ class Retouched:
     packed: Array  # the mask within the window, as bits
     samples: Array  # those under the mask, or the whole picture's after denoising
     result: Result  # of the last step, without its x
+    steps: tuple[Strokes, ...]  # the strokes that each step added, for `retouch`
 
     @property
     def size(self) -> int:
@@ -61,6 +66,45 @@ class Retouched:
         return np.unpackbits(self.packed, 1, columns.stop - columns.start).view(bool)
 
 
+def retouch(
+    photo: Photo, steps: Sequence[Strokes], start: Array | None = None, **keywords: Any
+) -> tuple[Photo, Result]:
+    """Repair a photograph as the Inpaint page does, with each fill built on those before it.
+
+    Parameters
+    ----------
+    photo : Photo
+        From `tl1.files.images.read_photo`.
+    steps : sequence of sequences of strokes
+        What is painted before each fill. A stroke is a width and a path of (x, y) points, in
+        pixels. A negative width erases, and the stroke ``(0, ())`` asks for another try.
+    start : array of bool, optional
+        A mask that the strokes add to.
+    **keywords
+        Those of `inpaint`, but for `seed`, which counts the tries.
+
+    Returns
+    -------
+    Photo, Result
+        The repaired photograph, and how the last fill ended.
+
+    Examples
+    --------
+    >>> from tl1.files.samples import scratched_sample
+    >>> repaired, result = retouch(scratched_sample(), [[(9, [(150, 60), (230, 130)])]])
+    >>> repaired.shape, result.converged
+    ((400, 600), True)
+    """
+    state: Retouched | None = None
+    for step in steps:
+        added = tuple((width, tuple(path)) for width, path in step)
+        strokes = (state.strokes if state else ()) + added
+        state = Retouch(photo, start, strokes, state, **keywords).run()
+    if state is None:
+        raise InputError("steps is empty. To fill the start mask alone, give one step: [[]].")
+    return state.photo(photo), state.result
+
+
 class Retouch:
     """One step: from an `earlier` state, whose strokes begin these, to the state after `strokes`.
 
@@ -78,10 +122,12 @@ class Retouch:
         self._strokes, self._denoises = strokes, bool(keywords.get("noise"))
         self.missing = painted_mask(strokes, original.shape, start)
         base, refill = original, self.missing
+        self._steps: tuple[Strokes, ...] = (strokes,)
         if earlier is not None and not self._denoises:
             base = earlier.kept_in(original, self.missing)
             refill = _to_refill(self.missing, earlier, strokes)
-        self._repair = Repair(base, refill, **keywords)
+            self._steps = (*earlier.steps, strokes[len(earlier.strokes) :])
+        self._repair = Repair(base, refill, seed=strokes.count(ANOTHER_TRY), **keywords)
         self.window = self._around(refill)  # of what this step fills
 
     def so_far(self, x: Array) -> Photo:
@@ -96,7 +142,7 @@ class Retouch:
         )
         samples = samples if self._denoises else samples[mask]
         bare = replace(result, x=np.empty(0), history=result.history[-1:])
-        return Retouched(self._strokes, window, np.packbits(mask, 1), samples, bare)
+        return Retouched(self._strokes, window, np.packbits(mask, 1), samples, bare, self._steps)
 
     def _around(self, marked: Array) -> Window:
         rows, columns = marked.shape if self._denoises else (1, 1)
@@ -133,7 +179,9 @@ class History:
         return self._states.get(strokes)
 
     def before(self, strokes: Strokes) -> Retouched | None:
-        """The state that has the most of these strokes' first ones, but not all."""
+        """The state that has the most of these strokes' first ones, but not all that paint."""
+        while strokes[-1:] == (ANOTHER_TRY,):
+            strokes = strokes[:-1]
         shorter = [s for s in self._states if len(s) < len(strokes) and strokes[: len(s)] == s]
         return self._states[max(shorter, key=len)] if shorter else None
 
@@ -141,10 +189,6 @@ class History:
         self._states[state.strokes] = state
         while len(self._states) > 1 and self._size() > self._most_bytes:
             del self._states[next(iter(self._states))]
-
-    def forget_from(self, strokes: Strokes) -> None:
-        """Drop this state, and those that were built on it."""
-        self._states = {s: v for s, v in self._states.items() if s[: len(strokes)] != strokes}
 
     def _size(self) -> int:
         return sum(state.size for state in self._states.values())

@@ -33,6 +33,7 @@ _NAME = rf"[{_LETTER}][{_LETTER}0-9]*(?:_[A-Za-z0-9]+)?"
 _TOKEN = re.compile(rf"{_NUMBER}|{_NAME}|\*\*|\S")
 _HEAD = re.compile(rf"^\s*\\?{_NAME}\s*(\(\s*[tx]\s*\)\s*)?=")  # such as "f(t) ="
 _DRESSING = re.compile(r"\\left|\\right|\\(?=[A-Za-z])|\b(?:np|numpy|math)\.")  # LaTeX's, Python's
+_T_FIRST = re.compile(f"[tx][{_LETTER}]")  # as in exp(-ta)
 _END = ""
 
 
@@ -48,9 +49,16 @@ def parse(text: object) -> Tree:
 def _parsed(text: str) -> Tree:
     if not (tokens := list(_tokens(text))):
         raise InputError("The formula is empty. Type the cost of a magnitude t, such as t/(1 + t).")
-    reader = _Reader(tokens)
-    tree = reader.sum_until(_END)
-    if MAGNITUDE not in names_in(tree):
+    if MAGNITUDE not in tokens:  # only then is "ta" sure to be no parameter's name
+        parted = ((MAGNITUDE, each[1]) if _T_FIRST.fullmatch(each) else (each,) for each in tokens)
+        tokens = [token for part in parted for token in part]
+    tree = _Reader(tokens).sum_until(_END)
+    if MAGNITUDE not in (names := names_in(tree)):
+        if joined := next((name for name in names if re.search("^t.|.t$", name)), None):
+            raise InputError(
+                f"“{joined}” is read as the name of one parameter, which leaves the formula "
+                "without t. To multiply by t, put a * between the two."
+            )
         raise InputError("The formula has no t. Type the cost of a magnitude t, such as t/(1 + t).")
     return tree
 

@@ -1,6 +1,7 @@
 // The parts of a frame, in a grid that fills its place: plots, pictures, words and one legend.
-import { component, element, unpacked } from "./common.js";
 import { Chart, svgElement } from "./chart.js";
+import { element, unpacked } from "./common.js";
+import { component } from "./component.js";
 import { heading, keysOf } from "./plot.js";
 import { fillWindow, fullScreenButton } from "./screen.js";
 import * as stage from "./stage.js";
@@ -88,7 +89,6 @@ export class Board {
   constructor(parent) {
     parent.append((this.node = element("div", { className: "tl1-board" })));
     this.cells = new Map(); // by name: {node, content}
-    this.moves = [];
   }
 
   update(data) {
@@ -140,7 +140,8 @@ export class Board {
   }
 
   // A frame is undefined for the server's own parts, null if too slow, and a string if refused.
-  show(frame, dragging) {
+  // It is `exact` if it is for the very values that the sliders show.
+  show(frame, dragging, exact = false) {
     const excuse = frame === null ? TOO_SLOW : typeof frame === "string" ? frame : "";
     this.holdStill(dragging);
     const series = [];
@@ -153,8 +154,9 @@ export class Board {
       series.push(...(part.series ?? []));
     }
     this.legend?.show(series);
-    // A lesson's goals listen, and may be loaded later than the board.
-    window.tl1Facts = (excuse ? null : (frame ?? this.own).Facts?.facts) ?? null;
+    this.node.classList.toggle("exact", exact);
+    // A lesson's goals listen, and may be loaded later than the board. Dragging past meets none.
+    window.tl1Facts = (excuse || dragging ? null : (frame ?? this.own).Facts?.facts) ?? null;
     dispatchEvent(new Event("tl1-facts"));
     this.node.dataset.excuse = excuse || this.excuse;
     this.node.classList.toggle("excused", Boolean(excuse || this.excuse));
@@ -168,10 +170,9 @@ export class Board {
     classList.toggle("held", dragging);
   }
 
-  // Earlier moves go again, in case their run was cut short.
   commit(move) {
-    this.moves = [...this.moves.slice(-7), [stage.release(), move]];
-    this.send(this.moves);
+    stage.release();
+    this.send(move);
   }
 }
 

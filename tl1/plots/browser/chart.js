@@ -1,6 +1,6 @@
 // A plot on the page, with its zoom, its readout and, if it has steps, their slider.
 import { label } from "./axes.js";
-import { element } from "./common.js";
+import { element, PHONE } from "./common.js";
 import { ARROWS, Hands } from "./hands.js";
 import { layers, render, save } from "./plot.js";
 import { fullScreenButton } from "./screen.js";
@@ -8,6 +8,7 @@ import { cellEdges } from "./series.js";
 
 const NEAR = 1.5; // text sizes from a point, for its values to show
 const STEP_MS = 350; // while the steps play
+const ROOMY = { width: 480, height: 400 }; // for saving a brief plot with its titles
 let count = 0;
 
 export const svgElement = () => document.createElementNS("http://www.w3.org/2000/svg", "svg");
@@ -58,6 +59,7 @@ export class Chart {
   show(part, dragging) {
     const axis = (name) => (dragging && part[name].held && this.plot?.[name]) || part[name];
     if (part.steps && String(part.steps) !== String(this.plot?.steps)) this.offerSteps(part.steps);
+    this.node.parentElement.classList.toggle("brief", Boolean(part.brief));
     this.plot = { ...part, x: axis("x"), y: axis("y") };
     this.draw(dragging ? this.view?.margins : undefined);
   }
@@ -122,8 +124,10 @@ export class Chart {
   draw(margins) {
     const { plot, size, svg, view: old } = this;
     if (!size?.width || !size.height) return;
-    const legend = !this.board.legend || "full" in this.node.parentElement.dataset;
-    this.view = render(this.shown, { ...size, id: this.id, legend, margins });
+    const [shown, full] = [this.shown, "full" in this.node.parentElement.dataset];
+    if (plot.brief && !full && innerWidth > PHONE) shown.title = shown.x.title = shown.y.title = "";
+    const legend = !plot.brief && (!this.board.legend || full);
+    this.view = render(shown, { ...size, id: this.id, legend, margins });
     const { backdrop, traces } = this.view;
     if (backdrop !== old?.backdrop) {
       svg.setAttribute("width", size.width);
@@ -138,7 +142,7 @@ export class Chart {
   }
 
   save(name, format) {
-    save(this.shown, this.size, name, format);
+    save(this.shown, { ...this.size, ...(this.plot.brief && ROOMY) }, name, format);
   }
 
   pixel(event) {

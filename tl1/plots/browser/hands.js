@@ -62,6 +62,9 @@ export class Hands {
     if (!pressed && String(inside(from)) !== String(from)) return;
     const boxing = event.shiftKey;
     const handle = boxing ? null : (pressed ?? (part.zoom ? null : plot.anywhere));
+    // A click that only leaves a box must not overwrite what was typed in it.
+    const typing = document.activeElement.matches("textarea, input[type=text]:not([role=combobox])");
+    const clickable = !typing && (handle?.slider || handle?.many);
     this.moved = false;
     if (!handle && !boxing && !part.zoom) return;
     this.commit();
@@ -93,8 +96,8 @@ export class Hands {
       if (boxing && Math.min(x2 - x, y2 - y) > SLOP) {
         part.zoomTo({ x: [x, x2].map(view.x.invert), y: [y2, y].map(view.y.invert) });
       }
-      if (handle && !this.moved && !pressed) this.take(handle, point(from));
-      if (handle?.many && !this.moved && pressed) this.take(handle, [handle.at[0], 0]);
+      if (clickable && !this.moved && !pressed) this.take(handle, point(from));
+      if (clickable && handle.many && !this.moved && pressed) this.take(handle, [handle.at[0], 0]);
       this.commit();
     });
     on("pointercancel", () => (end(), this.grip && this.abort())); // a swipe that scrolls

@@ -9,6 +9,7 @@ const SMALL = 0.875; // of ticks and legends: 14 px where the page's text is 16
 const ROW = 1.35; // of the title and the legend
 const MOST_WIDENING = 2; // of a square plot's view, to fill a place that is not square
 const BAR_CELLS = 24;
+const SAVED_FONT = "Arial, Helvetica, Liberation Sans, sans-serif"; // the first three are equally wide
 
 const ruler = document.createElement("canvas").getContext("2d");
 const family = () => getComputedStyle(document.querySelector(".stApp") ?? document.body).fontFamily;
@@ -47,6 +48,7 @@ function entry(key, unit) {
 }
 
 function wrapped(title, width, unit) {
+  if (title.includes("\n")) return title.split("\n").flatMap((line) => wrapped(line, width, unit));
   const lines = [];
   for (const word of title ? title.split(" ") : []) {
     const longer = `${lines.at(-1)} ${word}`;
@@ -111,7 +113,7 @@ export function render(plot, { width, height, unit, id, legend, margins }) {
   let svg = "";
   const rule = (d, tick, axis) => `<path d="${d}" ${tick || Array.isArray(axis.ticks) ? GRID : ZERO}/>`;
   const spacing = widest(across, tickValues(across, (right - left) / (3 * unit))) + 1.2 * unit;
-  for (const tick of tickValues(across, (right - left) / Math.max(spacing, 2.6 * unit))) {
+  for (const tick of tickValues(across, Math.max((right - left) / Math.max(spacing, 2.6 * unit), plot.brief ? 3 : 0))) {
     svg += rule(`M${x(tick)} ${top}V${floor}`, tick, across);
     svg += text(x(tick), floor + 1.1 * unit, label(across, tick), 'text-anchor="middle"');
   }
@@ -135,10 +137,13 @@ export function render(plot, { width, height, unit, id, legend, margins }) {
 
 // Downloads the plot with its legend and the page's colours, or pale text would be lost.
 export async function save(plot, size, name, format) {
+  // The file does not hold the page's font, so its words are measured in the one that it will get.
+  font = SAVED_FONT;
   const { backdrop, traces } = render(plot, { ...size, id: "area", legend: true });
+  font = null;
   const { backgroundColor, color } = getComputedStyle(document.querySelector(".stApp"));
   const svg = `<svg xmlns="http://www.w3.org/2000/svg" width="${size.width}" height="${size.height}"
-    font-family="${escaped(family())}" color="${color}"><rect width="100%" height="100%"
+    font-family="${SAVED_FONT}" color="${color}"><rect width="100%" height="100%"
     fill="${backgroundColor}"/>${layers("area", backdrop, traces)}</svg>`;
   let href = `data:image/svg+xml,${encodeURIComponent(svg)}`;
   if (format === "png") {

@@ -1,5 +1,6 @@
 // The slider: the browser's own range input, which tells the stage of every move.
-import { component, element } from "./common.js";
+import { element } from "./common.js";
+import { component, waiting } from "./component.js";
 import * as stage from "./stage.js";
 
 const HOVER_MS = 60; // a pointer that only passes over fetches nothing
@@ -13,7 +14,7 @@ export class Slider {
     this.help = element("button", { className: "help" }, "?");
     const head = element("div", {}, this.label, this.help, this.tip, this.readout);
     parent.append((this.node = element("div", { className: "tl1-slider" }, head, this.input)));
-    this.sent = this.heading = 0;
+    this.heading = 0;
 
     const on = (kind, listener) => this.input.addEventListener(kind, listener);
     const attend = () => stage.attendTo(this.data.name);
@@ -61,7 +62,7 @@ export class Slider {
     Object.assign(this.help, { hidden: !help, ariaLabel: `Help: ${help}` });
     this.node.dataset.setting = data.name;
     [this.label.textContent, this.tip.textContent] = [owner ? `${owner}: ${label}` : label, help];
-    if (!this.moving && data.applied >= this.sent) this.display((this.committed = data.value));
+    if (!this.moving && !waiting(this)) this.display((this.committed = data.value));
     stage.advance();
   }
 
@@ -110,8 +111,8 @@ export class Slider {
     clearTimeout(this.resting);
     if (!this.moving) return;
     this.moving = false;
-    this.sent = stage.release();
-    this.send([[this.sent, (this.committed = this.value)]]);
+    stage.release();
+    this.send((this.committed = this.value));
   }
 
   abort() {

@@ -1,6 +1,7 @@
 // What a figure in 3-D keeps when a slider moves: the whole screen, and the visitor's camera.
 // Streamlit makes a new Plotly chart for each change, so both are kept by the box around it.
-import { component, element } from "./common.js";
+import { element } from "./common.js";
+import { component } from "./component.js";
 import { fullScreenButton } from "./screen.js";
 
 class Space {

@@ -3,6 +3,7 @@
 // While the hand is down, the figures show frames from tl1/ui/live/routes.py. On release one move
 // goes to Streamlit, and each board goes back to the server's word once that move has been applied.
 import { unpacked } from "./common.js";
+import { waiting } from "./component.js";
 
 const MOST_CONTEXTS = 12;
 const BATCH = 64;
@@ -12,10 +13,10 @@ export const sliders = new Map(); // by the name of the setting
 const boards = new Set();
 const contexts = new Map(); // a slider with the other settings: its frames, by value
 let scene = null;
-let lastMove = 0;
 let wish = null; // {slider, at, next} or {handle, x, y}, until its move has been applied
 let held = false;
 let shown; // the frame on show, if it is not the server's
+let exact = false; // whether that is the very frame that is wished for
 let interest = null; // the slider whose frames are being fetched: {name, most, later}
 let hurrying = false;
 let stocking = false;
@@ -28,9 +29,9 @@ export function join(board, data) {
   const opening = !boards.size || data.scene.kind !== scene?.kind;
   boards.add(board);
   scene = data.scene;
-  if (opening || (!held && data.applied >= lastMove)) [wish, shown] = [null, undefined];
+  if (opening || (!held && !waiting())) [wish, shown, exact] = [null, undefined, false];
   if (opening && !held) interest = openingInterest(scene.main);
-  board.show(shown, Boolean(wish));
+  board.show(shown, Boolean(wish), exact);
   advance();
 }
 
@@ -48,10 +49,8 @@ export function hold(wanted) {
   advance();
 }
 
-// The number of the move that ends the drag.
 export function release() {
   held = false;
-  return (lastMove = Math.max(lastMove + 1, Date.now()));
 }
 
 export function cancel() {
@@ -68,10 +67,10 @@ export function neglect(name) {
   if (interest?.name === name && interest.most === Infinity) interest = null;
 }
 
-function show(frame) {
-  if (frame === shown) return;
-  shown = frame;
-  for (const board of boards) board.show(frame, Boolean(wish));
+function show(frame, isExact = false) {
+  if (frame === shown && isExact === exact) return;
+  [shown, exact] = [frame, isExact];
+  for (const board of boards) board.show(frame, Boolean(wish), exact);
 }
 
 function framesOf(name) {
@@ -90,7 +89,7 @@ export function advance() {
   if (frames) {
     const [at, from] = [wish.at, scene.values[wish.slider] ?? Infinity];
     const closer = (a, b) => (Math.abs(b - at) <= Math.abs(a - at) ? b : a);
-    show(frames.get([...frames.keys()].reduce(closer, from)));
+    show(frames.get([...frames.keys()].reduce(closer, from)), Boolean(frames.get(at)));
     if (!frames.has(at) && held) hurry(wish, frames);
   } else if (wish?.handle && !wish.answered) {
     hurry(wish);
@@ -108,7 +107,7 @@ async function hurry(wanted, frames) {
   hurrying = false;
   if (found?.has("") && wish?.handle === handle) {
     wanted.answered = true;
-    show(found.get(""));
+    show(found.get(""), wish === wanted);
   }
   if (found) advance();
 }

@@ -11,7 +11,7 @@ async function heldData(script) {
 }
 
 function addSlider(bar, control) {
-  Object.assign(new Slider(bar), { send() {} }).update({ ...control, applied: 0 });
+  Object.assign(new Slider(bar), { send() {} }).update(control);
 }
 
 function addChoice(bar, { name, label, choices, value }) {
@@ -49,7 +49,7 @@ function setControl(name, value) {
 const [frames, lesson] = ["#frames", ".tl1-lesson[data-name]"].map((each) => document.querySelector(each));
 showProgress(document.body);
 // Where the figure cannot stand beside the text, it follows the words that explain it.
-if (innerWidth < 900) lesson?.querySelector(".question")?.before(document.querySelector(".stage"));
+if (innerWidth < 900) lesson?.querySelector(".question")?.before(element("div", {}, document.querySelector(".stage")));
 if (frames) showFigure(await heldData(frames));
 if (lesson) {
   const { name } = lesson.dataset;

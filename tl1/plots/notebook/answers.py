@@ -6,6 +6,7 @@ import numpy as np
 
 from tl1.arrays import Array
 from tl1.driver import Result
+from tl1.experiments.runs import Method
 from tl1.experiments.watching import Case, Traced
 from tl1.plots.parts import Part, picture
 from tl1.plots.paths import PARTS, frame_of
@@ -32,7 +33,7 @@ def answers_beside(answers: Mapping[str, Array], truth: Array | None) -> list[Pa
 def validation_plots(result: Result) -> list[Part]:
     """The app's two plots of a cross-validated path, at the chosen λ."""
     case = Case(np.empty((0, result.x.size)), np.empty(0), None)
-    parts = frame_of(case, [Traced(None, result, result.details["path"])], 0, 0).parts
+    parts = frame_of(case, [Traced(Method(), result)], 0, 0).parts
     return [parts[name] for name in PARTS[1:]]
 
 

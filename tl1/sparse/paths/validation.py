@@ -1,6 +1,6 @@
 """Choosing λ by cross-validation. All folds and the whole data go down the path together."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tl1.arrays import Array, nonzeros_in, squared
-from tl1.driver import Iterate, Iterates, Stop
+from tl1.driver import Iterate, Iterates, Result, Stop
 from tl1.errors import InputError
 from tl1.parameters import random_generator
 from tl1.penalties import L1, MCP, SCAD, Penalty
@@ -51,6 +51,8 @@ class Path:
         The mean squared error on held-out rows at each λ, and the standard error of that mean.
     scores : ndarray
         m·log(error) for m rows, plus a price for each non-zero. The least is chosen.
+    found : sequence of dict
+        What was fitted besides x at each λ, such as the "intercept". Empty if nothing was.
 
     Examples
     --------
@@ -67,6 +69,34 @@ class Path:
     errors: Array
     standard_errors: Array
     scores: Array
+    found: Sequence[Mapping[str, Any]] = ()
+
+    def place(self, shift: Any) -> Any:
+        """Of the λ that is `shift` steps above the chosen one, or else of the nearer end."""
+        return np.clip(self.scores.argmin() - shift, 0, len(self.lams) - 1)
+
+
+def along_path(result: Result, shift: int) -> Result:
+    """The fit at another λ of those that ``recover(..., lam="cv")`` tried.
+
+    It is `shift` steps above the chosen λ, or below it if `shift` is negative.
+
+    Examples
+    --------
+    >>> import tl1
+    >>> A, y, x = tl1.problems.SparseProblem(k=4, noise=0.05).draw(seed=0)
+    >>> result = tl1.recover(A, y, lam="cv")
+    >>> along_path(result, 5).details["lam"] > result.details["lam"]
+    True
+    """
+    if not isinstance(path := result.details.get("path"), Path):
+        raise InputError('The result has no path. Give one from recover(..., lam="cv").')
+    if (place := path.place(shift)) == path.place(0):
+        return result
+    x, lam = path.coefficients[place], float(path.lams[place])
+    reason = f"At λ = {lam:.3g} the path has {counted(nonzeros_in(x), 'non-zero')}. {result.reason}"
+    details = {**result.details, **(path.found[place] if path.found else {}), "lam": lam}
+    return replace(result, x=x, reason=reason, details=details)
 
 
 def cross_validated(system: System, penalty: Penalty) -> Iterates:

@@ -1,4 +1,4 @@
-"""A visitor's table with blanks. It stays in that visitor's session, in memory."""
+"""A visitor's table with blanks. It stays with that browser tab, in memory."""
 
 import re
 from collections.abc import Hashable
@@ -10,15 +10,18 @@ import streamlit as st
 
 from tl1.arrays import Array
 from tl1.errors import InputError
-from tl1.experiments.runs import Method
+from tl1.experiments.runs import Method, program
+from tl1.parameters import Parameter
 from tl1.tables import Document, read_document, table_bytes
 from tl1.tables.doubts import doubts, suggested_codes
 from tl1.tables.kinds import CHOICES, KINDS
-from tl1.ui.shell.reading import MAX_PAGE_ENTRIES, reading_options, with_hint
+from tl1.ui.shell.reading import MAX_PAGE_ENTRIES, spelt_options, with_hint, with_reading_options
+from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import plain
 from tl1.ui.shell.uploads import Upload, kept_upload, read_once
 
-_CODES = "complete:missing"
+_OF_FILE = "table."
+_CODES = "table.missing"
 _SUFFIXES = (".csv", ".xlsx", ".npy")
 _WIDEST_SHEET = 16_000
 
@@ -27,6 +30,7 @@ _WIDEST_SHEET = 16_000
 class OwnTable:
     upload: Upload
     document: Document
+    as_read: Document  # before the visitor's choices
     kinds: dict[int, str]  # the visitor's own choices, by the column's number in the file
     codes: list[str]  # that stand out, and may be blanks
     doubts: list[str]
@@ -36,24 +40,20 @@ class OwnTable:
         return self.upload.identity, self.upload.options, self.document.kinds
 
 
-def table_upload() -> Upload | None:
+def table_upload(page: Settings) -> Upload | None:
     help = (
         "CSV, TSV, text, .xlsx, .npy, .npz, .mat or MatrixMarket, with up to "
         f"{MAX_PAGE_ENTRIES:,} cells. An empty cell or NaN is a blank."
     )
-    if not (upload := kept_upload("complete:upload", "Table with blanks", help)):
+    upload = kept_upload("complete:upload", "Table with blanks", help)
+    page.for_file(_OF_FILE, upload)
+    if not upload:
         return None
-    codes = st.text_input(
-        "Codes for a blank",
-        max_chars=200,
-        key=_CODES,
-        help="Numbers or words that also stand for a blank. Part several with semicolons.",
-        placeholder="-999; n.d.",
-        persist_state="session",
-    )
+    help = "Numbers or words that also stand for a blank, such as -999; n.d. Part them with “;”."
+    codes = page.text(_CODES, "Codes for a blank", help, "", longest=200)
     missing = tuple(filter(None, map(str.strip, re.split(r";|,\s", codes.replace("−", "-")))))
-    options = reading_options("complete:read", "the table")
-    return replace(upload, options=(*options, ("missing", missing)))
+    upload = with_reading_options(page, _OF_FILE, upload, "the table")
+    return replace(upload, options=(*upload.options, ("missing", missing)))
 
 
 def _read(upload: Upload) -> OwnTable:
@@ -64,48 +64,45 @@ def _read(upload: Upload) -> OwnTable:
     except InputError as error:
         raise with_hint(error, "the table") from None
     bare = replace(upload, data=b"")
-    return OwnTable(bare, document, {}, suggested_codes(document), list(doubts(document)))
+    return OwnTable(bare, document, document, {}, suggested_codes(document), list(doubts(document)))
 
 
-def read_own_table(upload: Upload) -> OwnTable:
+def read_own_table(page: Settings, upload: Upload) -> OwnTable:
     """Read the uploaded table, with its columns taken as the visitor chose."""
     own = read_once("complete", upload, _read)
-    own = replace(own, document=own.document.taken_as(own.kinds))
+    document, chosen = own.document, page.chosen(f"{_OF_FILE}kind.*")
+    kinds = {
+        document.column_number(column): page.value(declared, _OF_FILE)
+        for column in range(len(document.kinds) if chosen else 0)
+        if _OF_FILE + (declared := _kind(document, column)).name in chosen
+    }
+    own = replace(own, document=document.taken_as(kinds), kinds=kinds)
     st.caption(plain(f"{upload.name}: {own.document.description}"))
     for code in own.codes:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.warning(plain(f"{code} stands out from its column. It may stand for a blank."))
-            st.button(plain(f"Take {code} as a blank"), on_click=_add_code, args=[code])
+            more = {_CODES: "; ".join(filter(None, [page.used[_CODES], code]))}
+            st.button(plain(f"Take {code} as a blank"), on_click=page.set, args=[more])
     for doubt in own.doubts:
         st.warning(plain(doubt), icon=":material/warning:")
     return own
 
 
-def _add_code(code: str) -> None:
-    st.session_state[_CODES] = "; ".join(filter(None, [st.session_state.get(_CODES), code]))
-
-
-def column_controls(own: OwnTable) -> None:
-    document = own.document
+def _kind(document: Document, column: int) -> Parameter:
     help = (
         "Blanks among numbers are filled. Categories help to predict them. "
         "Text is neither filled nor used."
     )
-    column = st.selectbox(
-        "Column",
-        range(len(document.kinds)),
-        format_func=document.column_name,
-        key=f"complete:column:{hash(own.upload)}",
-    )
-    kind, number = document.kinds[column], document.column_number(column)
-    key = f"complete:kind:{hash(own.upload)}:{column}"
+    name, found = f"kind.{document.column_number(column)}", document.kinds[column]
+    labels = {kind: KINDS[kind].capitalize() for kind in (*CHOICES, found)}
+    return Parameter(name, found, "Taken as", help, choices=labels)
 
-    def choose() -> None:
-        own.kinds[number] = st.session_state[key]
 
-    offered = list(dict.fromkeys([*CHOICES, kind]))
-    labels = {name: KINDS[name].capitalize() for name in offered}
-    st.selectbox("Taken as", offered, offered.index(kind), labels.__getitem__, key, help, choose)
+def column_controls(page: Settings, own: OwnTable) -> None:
+    document = own.as_read
+    names = {str(n + 1): document.column_name(n) for n in range(len(document.kinds))}
+    column = int(page.choose(f"{_OF_FILE}column", "Column", names)) - 1
+    page.control(_kind(document, column), _OF_FILE)
 
 
 def offer_table(values: Array, own: OwnTable | None) -> None:
@@ -128,21 +125,14 @@ def offer_table(values: Array, own: OwnTable | None) -> None:
 
 
 def own_table_python(own: OwnTable, method: Method) -> str:
+    reading = spelt_options([*own.upload.options, ("kinds", own.kinds)])
     lines = [
         "from pathlib import Path",
         "from tl1.tables import fill, read_document",
-    ]
-    if method.penalty is not None:
-        lines.append(f"from tl1.penalties import {type(method.penalty).__name__}")
-    given = (*own.upload.options, ("kinds", own.kinds))
-    reading = "".join(f", {key}={value!r}" for key, value in given if value or value is False)
-    keywords = ", ".join(f"{key}={value!r}" for key, value in method.keywords().items())
-    lines += [
-        "",
         f"document = read_document({own.upload.name!r}{reading})",
-        f"filling = fill(document, {keywords})",
+        f"filling = {method.python('fill', 'document')}",
         "filled = filling.values",
         "Path('filled' + document.suffix).write_bytes(document.written(filled))",
         "print(filling.result.reason)",
     ]
-    return "\n".join(lines)
+    return program(lines, [method])

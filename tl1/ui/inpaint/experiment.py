@@ -1,8 +1,8 @@
 """The Inpaint page's experiment: damage a picture, restore it, and score the result."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -12,9 +12,11 @@ from tl1.files.pictures.photo import Photo
 from tl1.imaging.inpainting import SOLVERS
 from tl1.imaging.inpainting.exemplar import WIDE
 from tl1.lowrank.ranks import largest_rank
+from tl1.parameters import Parameter
 from tl1.plots.images import magnitude_plot, singular_value_plot
 from tl1.plots.parts import Frame
-from tl1.problems.damage import USUAL_AMOUNT, InpaintingProblem
+from tl1.problems.damage import KINDS, USUAL_AMOUNT, InpaintingProblem
+from tl1.solver import NO_PENALTY, Solver
 from tl1.ui.inpaint.rivals import choose_rivals, compare_rivals
 from tl1.ui.inpaint.trial import (
     Scored,
@@ -25,21 +27,23 @@ from tl1.ui.inpaint.trial import (
     solve,
     trial_frame,
 )
-from tl1.ui.inpaint.uploads import OwnPhoto
+from tl1.ui.inpaint.uploads import OwnPhoto, mask_upload
 from tl1.ui.shell.boards import board, live
 from tl1.ui.shell.controls import SIX_WITH_L1, seed_control, six_with_l1_button
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import show_input_errors
+from tl1.ui.shell.uploads import Upload
 from tl1.ui.viewer import show_preview, show_viewer
 from tl1.ui.work.following import drop, follow
 
-# Small enough to follow a drag. A link keeps the size that it was made for.
-_OPENING, _LINKED_OPENING = InpaintingProblem(size=192), InpaintingProblem(size=384)
+_OPENING = InpaintingProblem(size=192)  # small enough to follow a drag
+_OWN_DAMAGE = "mask"
 _THESIS = Run(
     InpaintingProblem("camera", 512, True, "random", 0.7, 0.005, 40),
     Method.of("lowrank", SOLVERS["lowrank"].default_penalty, rank=40),
 )
 _VIEWS = {"why": "Why it works", "methods": "Compare methods", "penalties": "Compare penalties"}
+_VIEW = Parameter("view", "why", "View", "", choices=_VIEWS)
 _WHY = f"""A small block of a photograph is a sum of **few waves**, so a few known pixels fix it.
 The curves above show how few.
 
@@ -48,20 +52,32 @@ A hole {WIDE} pixels wide or more has no known pixel in its blocks. There each p
 The fill is believable, and not the truth. Try *Wide holes* as the damage."""
 
 
-def damage_controls(page: Settings, uploaded: bool) -> tuple[InpaintingProblem, int]:
-    values: dict[str, Any] = {}
-    picked = st.session_state.get(f"{page.route}:damage")
-    for declared in _OPENING.parameters():
-        default = getattr(_LINKED_OPENING if page.linked else _OPENING, declared.name)
-        if declared.name == "amount":
-            default = USUAL_AMOUNT[kind := values["damage"]]
-            # 70% suits lost pixels but not scratches, so picking a kind resets the share.
-            if picked == kind != st.session_state.get("inpaint:last-damage", kind):
-                page.set({"amount": default})
-            st.session_state["inpaint:last-damage"] = kind
-        read = page.value if uploaded and declared.name == "sample" else page.control
-        values[declared.name] = read(replace(declared, default=default))
-    return InpaintingProblem(**values), seed_control(page)
+def damage_controls(page: Settings, uploaded: bool) -> tuple[InpaintingProblem, int, Upload | None]:
+    """The problem, its seed, and the visitor's mask if that is to be the damage."""
+    values, mask = _OPENING.settings(), None
+    declared = {p.name: replace(p, default=values[p.name]) for p in _OPENING.parameters()}
+    values["sample"] = (page.value if uploaded else page.control)(declared["sample"])
+    values |= {name: page.control(declared[name]) for name in ("size", "grey")}
+    kinds = replace(declared["damage"], choices={**KINDS, _OWN_DAMAGE: "My own mask"})
+    # 70% suits lost pixels but not scratches, so picking a kind leaves the share unchosen again.
+    if (kind := page.control(kinds, also={"amount": None})) == _OWN_DAMAGE:
+        mask, values["amount"] = mask_upload(), 0.0
+    else:
+        amount = page.control(replace(declared["amount"], default=USUAL_AMOUNT[kind]))
+        values |= {"damage": kind, "amount": amount}
+    values |= {name: page.control(declared[name]) for name in ("noise", "rank")}
+    return InpaintingProblem(**values), seed_control(page), mask
+
+
+def solvers_for(page: Settings, trial: Trial | None, noise: float) -> Mapping[str, Solver]:
+    """Where "auto" would have no use for a penalty, it is not offered one."""
+    view = page.value(_VIEW)
+    if trial is None or noise or view == "penalties" or not trial.is_all_wide:
+        return SOLVERS
+    page.carry("method.*")
+    summary = "These holes are all wide, so it copies patches into them, which takes no penalty."
+    copying = replace(SOLVERS["auto"], summary=summary, needs=NO_PENALTY, default_penalty=None)
+    return {**SOLVERS, "auto": copying}
 
 
 def preset_buttons(page: Settings) -> None:
@@ -77,14 +93,16 @@ def preset_buttons(page: Settings) -> None:
     )
 
 
-def show_experiment(page: Settings, run: Run, own: OwnPhoto | None) -> None:
-    assert isinstance(run.problem, InpaintingProblem)
-    trial, rivals, done = Trial.of(run.problem, run.seed, own), {}, {}
+def show_experiment(page: Settings, run: Run, trial: Trial, own: OwnPhoto | None) -> str:
+    """Returns the Python for what is on show."""
+    rivals, done = {}, {}
+    if page.used["damage"] == _OWN_DAMAGE and not trial.missing.any():
+        st.info("No pixel is marked at this size. Upload a mask in the sidebar, or raise the size.")
     picture, panel = st.columns([5, 4], gap="medium")
     with panel.container(gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center", key="presented-scores"):
-            scored = _show_score(page, run, trial, own)
-        view = page.choose("view", "View", _VIEWS, buttons=True)
+            scored = _show_score(page, run, trial)
+        view = page.control(_VIEW, buttons=True)
         if view == "why":
             drop(page, "compare")
             _explain(page, trial)
@@ -98,13 +116,14 @@ def show_experiment(page: Settings, run: Run, own: OwnPhoto | None) -> None:
         height, width = trial.missing.shape
         if own and own.photo.shape != (height, width):
             st.caption(f"Your photograph is shrunk to {width}×{height}. A repair keeps its size.")
+    return trial.python(run.method, rivals)
 
 
-def _show_score(page: Settings, run: Run, trial: Trial, own: OwnPhoto | None) -> Scored | None:
+def _show_score(page: Settings, run: Run, trial: Trial) -> Scored | None:
     """Progress, and then the score. Only a sample follows a drag, since frames are shared."""
     so_far, frame = partial(show_preview, "inpaint", "after"), None
     with show_input_errors():
-        if own is None:
+        if trial.shared:
             told = {f"method.{k}": v for k, v in run.method.settings().items() if k != "noise"}
             values = run.problem.settings() | {"seed": run.seed} | told
             frame = (found := live(page, trial_frame, values, show_live=so_far)) and at_rest(found)
@@ -149,11 +168,3 @@ def _explain(page: Settings, trial: Trial) -> None:
         f"{', so the low-rank method falls short' if needed > affordable else ''}. "
         "The non-local method relies on the quicker fall within a stack of similar patches."
     )
-
-
-def experiment_python(run: Run, own: OwnPhoto | None) -> str:
-    program = run.python()
-    if own is None:
-        return program
-    read = f"problem.applied_to(tl1.read_image({own.name!r}), seed={run.seed})"
-    return program.replace(f"problem.draw(seed={run.seed})", read)

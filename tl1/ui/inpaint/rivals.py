@@ -13,7 +13,7 @@ from tl1.penalties import PENALTIES
 from tl1.plots.parts import in_rows, picture
 from tl1.ui.inpaint.trial import Scored, Trial
 from tl1.ui.shell.boards import board
-from tl1.ui.shell.controls import SIX_WITH_L1, TELLING_IN_PICTURES, opening_penalty
+from tl1.ui.shell.controls import SIX_WITH_L1, TELLING_IN_PICTURES, opening_penalty, penalty_sliders
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import plain
 from tl1.ui.viewer import show_preview
@@ -45,12 +45,16 @@ def choose_rivals(page: Settings, view: str, method: Method) -> dict[str, Method
         names = page.choose_many(
             "rivals", "Penalties to compare", offered, help, first, len(SIX_WITH_L1)
         )
-    penalties = [
-        chosen
-        if chosen and chosen.name == name
-        else opening_penalty(page, name, "rivals", TELLING_IN_PICTURES)
-        for name in names
-    ]
+        with st.expander("Their parameters"):
+            penalties = [
+                chosen
+                if chosen and chosen.name == name
+                else penalty_sliders(page, opening_penalty(name, TELLING_IN_PICTURES), "rivals.")
+                for name in names
+            ]
+    if method.solver == "auto":  # which would fill a wide hole in one way, whatever the penalty
+        method = replace(method, solver="patches")
+        st.caption("Each penalty fills every hole by Patches, the method that thresholds blocks.")
     return {str(penalty): replace(method, penalty=penalty) for penalty in penalties}
 
 

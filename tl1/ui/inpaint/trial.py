@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -10,13 +10,19 @@ import streamlit as st
 
 from tl1.arrays import Array
 from tl1.driver import OnStep, Result
-from tl1.experiments.runs import Method
+from tl1.experiments.runs import Method, drawing, program
 from tl1.files.pictures.colour import to_depth
+from tl1.files.pictures.decoding import read_photo
+from tl1.files.pictures.masks import read_mask
+from tl1.files.pictures.photo import Photo
+from tl1.files.samples import sample_image
 from tl1.imaging.inpainting import decay, inpaint
+from tl1.imaging.inpainting.exemplar import wide_holes
 from tl1.imaging.quality import psnr, ssim
 from tl1.plots.parts import Frame, Part, Values, words
 from tl1.problems.damage import InpaintingProblem
 from tl1.ui.inpaint.uploads import OwnPhoto
+from tl1.ui.shell.uploads import Upload, read_once
 from tl1.ui.viewer import Picture, preview_part
 from tl1.ui.work.job import Job
 
@@ -34,29 +40,78 @@ class Trial:
     image: Array
     missing: Array
     original: Array
+    source: tuple[str, ...] = ()  # Python that makes those three
 
     @classmethod
-    def of(cls, problem: InpaintingProblem, seed: int, own: OwnPhoto | None) -> "Trial":
-        key = (problem, seed, own and own.identity)
+    def of(
+        cls, problem: InpaintingProblem, seed: int, own: OwnPhoto | None, mask: Upload | None
+    ) -> "Trial":
+        key = (problem, seed, own and own.identity, mask and mask.identity)
         trial = st.session_state.get("inpaint:trial")
         if trial is None or trial.key != key:
-            image, missing, original = (
-                problem.applied_to(own.shrunk(problem.size).floats(), seed)
-                if own
-                else problem.draw(seed)
-            )
-            # Single precision, because every visitor holds one.
+            (image, missing, original), source = _damaged(problem, seed, own, mask)
+            # Single precision, because every visitor holds one. The solvers work in no more.
             arrays = image.astype("f"), missing, original.astype("f")
             picture = key[2] or problem.sample, problem.size, problem.grey, problem.rank
-            trial = cls(key, picture, own is None, *arrays)
+            trial = cls(key, picture, not (own or mask), *arrays, tuple(source))
             st.session_state["inpaint:trial"] = trial
         return trial
+
+    @cached_property
+    def is_all_wide(self) -> bool:
+        """Whether every hole is so wide that "auto" copies patches into it."""
+        return bool(self.missing.any() and (wide_holes(self.missing) == self.missing).all())
+
+    def python(self, method: Method, rivals: Mapping[str, Method]) -> str:
+        score = "psnr({0}.x, original), ssim({0}.x, original)".format
+        lines = [*self.source, "from tl1.imaging.quality import psnr, ssim"]
+        lines += [f"result = {method.python('tl1.inpaint', 'image', 'missing')}"]
+        lines += ["print(result.reason)", f"print('PSNR and SSIM', {score('result')})"]
+        for title, rival in rivals.items():
+            lines += [f"rival = {rival.python('tl1.inpaint', 'image', 'missing')}"]
+            lines += [f"print({title!r}, {score('rival')})"]
+        lines += ["tl1.plots.recovery(result, original).show()"]
+        return program(lines, [method, *rivals.values()])
 
     def sparsity(self, job: object) -> tuple[dict[str, Array], dict[str, Array], int]:
         """The original's singular values, its sorted magnitudes, and its rank at 40 dB."""
         picture = self.original
         needed = decay.rank_needed(picture, error=0.01)
         return decay.singular_values(picture), decay.sorted_magnitudes(picture), needed
+
+
+def _damaged(
+    problem: InpaintingProblem, seed: int, own: OwnPhoto | None, mask: Upload | None
+) -> tuple[tuple[Array, Array, Array], list[str]]:
+    """The problem's parts, and the Python that makes them."""
+    source, size = drawing(problem, seed), problem.size
+    if not (own or mask):
+        return problem.draw(seed), source
+    if own:
+        picture = own.shrunk(size).floats()
+        source[-1:] = [*own.reading, f"picture = photo.shrunk({size}).floats()"]
+    else:
+        picture = sample_image(problem.sample, size=size)
+        source[-1] = f"picture = sample_image({problem.sample!r}, size={size})"
+        source += ["from tl1.files.samples import sample_image"]
+    marks, arguments = None, f"picture, seed={seed}"
+    if mask:
+        # It may fit the whole picture, as a mask from Repair does, or the shrunk one on show.
+        whole = own.photo.shape if own else sample_image(problem.sample).shape[:2]
+        read = partial(_read_marks, own.photo if own else None, whole, picture.shape[:2])
+        fitting = ("for", (own and own.identity, whole, size))
+        marks = read_once("inpaint:marks", replace(mask, options=(fitting,)), read)
+        copied = ", photo" if own and marks.shape == whole else ""
+        source += ["from tl1.files.image_masks import read_mask"]
+        arguments += f", missing=read_mask({mask.name!r}, {marks.shape}{copied})"
+    source += [f"image, missing, original = problem.applied_to({arguments})"]
+    return problem.applied_to(picture, seed, marks), source
+
+
+def _read_marks(photo: Photo | None, whole: Any, shrunk: Any, mask: Upload) -> Array:
+    if whole != shrunk and read_photo(mask.opened(), "mask").shape == shrunk:
+        return read_mask(mask.opened(), shrunk)
+    return read_mask(mask.opened(), whole, photo)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""A visitor's photograph and their work on it. They stay in that visitor's session, in memory."""
+"""A visitor's photograph and their work on it. They stay with that browser tab, in memory."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -12,10 +12,14 @@ from tl1.files.pictures.masks import Strokes
 from tl1.files.pictures.photo import Photo
 from tl1.files.samples import SCRATCHES, scratched_sample
 from tl1.imaging.inpainting.retouch import History, Retouched
+from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import plain
-from tl1.ui.shell.uploads import kept_upload, read_and_count, stop_counting
+from tl1.ui.shell.uploads import Upload, drop_upload, kept_upload, read_and_count, stop_counting
+from tl1.ui.work.tabs import held, this_tab
 
 PRACTICE = "practice"
+OF_PHOTO = "photo."  # the prefix of the settings that end with it
+_PHOTO, _MASK, _WORK = "inpaint:upload:photo", "inpaint:upload:mask", "inpaint:work"
 _LEAST_HISTORY = 4_000_000  # bytes; a large photograph gets as many as it has itself
 
 
@@ -25,10 +29,33 @@ class OwnPhoto:
     name: str
     photo: Photo
     strokes: Strokes = ()
-    tries: int = 0  # the seed
+    digest: str = ""
+    settings: Hashable = None  # of the repair: its mask and its method
+    marked: bool = False  # whether those settings repair anything, strokes aside
+    saved: Hashable = None  # the `version` that was last downloaded
     _shrunk: tuple[int, Photo] | None = None
-    _history: tuple[Hashable, History] | None = None
+    _history: History | None = None
     _part: tuple[Retouched, Photo] | None = None
+
+    @property
+    def version(self) -> Hashable:
+        return self.strokes, self.settings
+
+    @property
+    def unsaved(self) -> bool:
+        return bool(self.strokes or self.marked) and self.saved != self.version
+
+    @property
+    def reading(self) -> list[str]:
+        """Python that makes `photo`."""
+        if self.identity == PRACTICE:
+            return ["from tl1.files.samples import scratched_sample", "photo = scratched_sample()"]
+        return ["from tl1.files.images import read_photo", f"photo = read_photo({self.name!r})"]
+
+    def paint(self, strokes: Strokes) -> None:
+        self.strokes = strokes
+        if self.identity == PRACTICE:
+            this_tab().note_work(PRACTICE, "your strokes on the sample")
 
     def shrunk(self, size: int) -> Photo:
         if self._shrunk is None or self._shrunk[0] != size:
@@ -37,9 +64,10 @@ class OwnPhoto:
 
     def history(self, settings: Hashable) -> History:
         """The repairs so far. Other settings begin it anew."""
-        if self._history is None or self._history[0] != settings:
-            self._history = settings, History(max(self.photo.pixels.nbytes, _LEAST_HISTORY))
-        return self._history[1]
+        if self._history is None or self.settings != settings:
+            self._history = History(max(self.photo.pixels.nbytes, _LEAST_HISTORY))
+            self.settings = settings
+        return self._history
 
     def part(self, state: Retouched) -> Photo:
         """The same object on each run, so that the viewer does not encode it again."""
@@ -48,38 +76,89 @@ class OwnPhoto:
         return self._part[1]
 
 
-def own_photo(messages: Any) -> OwnPhoto | None:
+@dataclass
+class _Desk:
+    """The photograph that is being worked on, which outlasts its file until it may go."""
+
+    own: OwnPhoto | None = None
+    latest: str | None = None  # the identity of the last file that was dealt with
+    refusal: str = ""  # of that file
+    closing: bool = False  # the photograph's own Remove button has been pressed
+    asking: bool = False  # whether an unsaved repair may go
+    may_discard: bool = False
+
+    def keep_photo(self) -> None:
+        drop_upload(_PHOTO)
+        self.latest, self.closing, self.asking = None, False, False
+
+    def put(self, own: OwnPhoto | None) -> None:
+        if self.own:
+            drop_upload(_MASK)
+        self.own = own
+        if own:
+            this_tab().note_work(_WORK, own.name)
+        else:
+            this_tab().work.pop(_WORK, None)
+            stop_counting("inpaint")
+
+
+def own_photo(page: Settings, messages: Any) -> OwnPhoto | None:
     """The uploaded photograph. A file that cannot be read leaves the last one, with its strokes."""
-    state = st.session_state
     formats = "JPEG, PNG, WebP, AVIF, HEIC, TIFF, BMP or GIF, up to 50 MB and 50 megapixels."
-    help = f"{formats} It is held in memory only."
-    file = kept_upload("inpaint:upload:photo", "Your photograph", help)
-    own, (latest, refusal) = state.get("inpaint:photo"), state.get("inpaint:latest", (None, ""))
-    if file is None:
-        # Taking a refused file away must not take the last good one with it.
-        if own is not None and latest == own.identity:
-            own = None
-        elif own is not None:
-            st.button(f"Remove {plain(own.name)}", on_click=state.pop, args=["inpaint:photo"])
-    elif file.identity != latest:
+    file = kept_upload(_PHOTO, "Your photograph", f"{formats} It is held in memory only.")
+    desk = held("inpaint:desk", _Desk)
+    old = desk.own
+    replaced = file is not None and file.identity != desk.latest
+    # Taking a refused file away must not take the last good one with it.
+    removed = file is None and old is not None and (desk.closing or desk.latest == old.identity)
+    if not (replaced or removed):
+        desk.asking = False
+    elif old and (old.unsaved or desk.asking) and not desk.may_discard:
+        desk.asking = True
+        _ask(desk, old, file, messages)
+    else:
+        _open(page, desk, file)
+    if file is None and desk.own and not desk.asking:
+        st.button(f"Remove {plain(desk.own.name)}", on_click=setattr, args=[desk, "closing", True])
+    if file is not None and desk.refusal and not desk.asking:
+        messages.error(plain(desk.refusal), icon=":material/error:")
+    page.for_file(OF_PHOTO, desk.own, "mask", "repair.noise")
+    return desk.own
+
+
+def _ask(desk: _Desk, old: OwnPhoto, file: Upload | None, messages: Any) -> None:
+    going = f"Opening {file.name}" if file else "Removing it"
+    with messages.container(horizontal=True, vertical_alignment="center", key="presented-asking"):
+        st.warning(plain(f"Your repair of {old.name} is not saved. {going} would discard it."))
+        st.button("Keep my repair", type="primary", on_click=desk.keep_photo)
+        st.button("Discard it", on_click=setattr, args=[desk, "may_discard", True])
+
+
+def _open(page: Settings, desk: _Desk, file: Upload | None) -> None:
+    own, refusal = None, ""
+    if file:
         try:
             photo = read_and_count("inpaint", file, lambda file: read_photo(file.opened()))
-            own, refusal = OwnPhoto(file.identity, file.name, photo), ""
+            own = OwnPhoto(file.identity, file.name, photo, digest=file.digest)
         except InputError as error:
             refusal = str(error)
-        state["inpaint:latest"] = file.identity, refusal
-    if file is not None and refusal:
-        messages.error(plain(refusal), icon=":material/error:")
-    if own is None:
-        stop_counting("inpaint")
-    state["inpaint:photo"] = own
-    return own
+    if not refusal:
+        desk.put(own)
+    if own and not page.chosen("use"):  # someone who comes with a photograph wants it repaired
+        page.set({"use": "repair"})
+    desk.latest, desk.refusal = file.identity if file else None, refusal
+    desk.closing = desk.asking = desk.may_discard = False
+
+
+def mask_upload() -> Upload | None:
+    help = (
+        "A picture of the same size: white where pixels are to be filled in, or a copy of the "
+        "photograph with the damage erased, or painted over in one colour."
+    )
+    return kept_upload(_MASK, "Mask", help)
 
 
 def practice_photo() -> OwnPhoto:
     """A scratched sample with one scratch painted over, so that the page opens on a repair."""
-    if "inpaint:practice" not in st.session_state:
-        strokes = ((9.0, SCRATCHES[0]),)
-        photo = OwnPhoto(PRACTICE, "coffee.png", scratched_sample(), strokes)
-        st.session_state["inpaint:practice"] = photo
-    return st.session_state["inpaint:practice"]
+    strokes = ((9.0, SCRATCHES[0]),)
+    return held(PRACTICE, lambda: OwnPhoto(PRACTICE, "coffee.png", scratched_sample(), strokes))

@@ -1,12 +1,8 @@
-"""A lesson in the app: its course, its text, its figure and its Python."""
+"""A lesson in the app: its text, its figure and its Python."""
 
-import os
 from collections.abc import Mapping
-from functools import lru_cache
 from html import escape
-from pathlib import Path
 from typing import Any
-from urllib.parse import urlencode
 
 import streamlit as st
 
@@ -14,12 +10,12 @@ from tl1.course.figures import lesson_frame
 from tl1.course.figures.figure import PageLink
 from tl1.course.lesson import Course, Lesson
 from tl1.course.prose import contents_html, lesson_html, onward_html
-from tl1.course.reader import OUR_LESSONS, lesson_files, read_course
 from tl1.experiments.runs import python_for
 from tl1.experiments.sweep import Sweep
 from tl1.penalties import penalty_named
 from tl1.plots.signals import sensing_for
 from tl1.ui.geometry.view import geometry_python, typed_system
+from tl1.ui.lessons.course import address, titles
 from tl1.ui.live.browser import mount
 from tl1.ui.penalties.program import penalties_python
 from tl1.ui.shell.boards import board, live, quick
@@ -29,21 +25,7 @@ from tl1.ui.sweep.view import as_python
 from tl1.ui.viewer import Picture, show_viewer
 
 
-def current_course() -> Course:
-    """Read again whenever a file changes, so that a teacher sees an edit at once."""
-    folder = Path(os.environ.get("TL1_LESSONS") or OUR_LESSONS)
-    return _course(folder, tuple((f, f.stat().st_mtime_ns) for f in lesson_files(folder)))
-
-
-@lru_cache(maxsize=1)
-def _course(folder: Path, changed: object) -> Course:
-    return read_course(folder)
-
-
 def show_text(page: Settings, course: Course, lesson: Lesson) -> None:
-    def address(other: Lesson) -> str:
-        return "?" + urlencode(Settings.as_query({"lesson": other.name}))
-
     def changes(move: Any) -> dict[str, Any]:
         """Another lesson, or the settings that show how a prediction turns out."""
         for name in course.lessons:
@@ -59,7 +41,8 @@ def show_text(page: Settings, course: Course, lesson: Lesson) -> None:
     )
     html = lesson_html(course, lesson) + onward_html(course, lesson, address)
     html += f"<details>{contents}</details>"
-    data = {"name": lesson.name, "html": html, "language": course.language}
+    data: dict[str, Any] = {"name": lesson.name, "html": html, "language": course.language}
+    data |= {"titles": titles(course)}
     mount("lesson", "lesson-text", data, page.moves, page.listener(changes))
 
 
@@ -88,4 +71,4 @@ def onward_python(onward: PageLink) -> str:
         system = typed_system(query["A"], query["y"])
         return geometry_python(system, penalty_named(query["penalty"], query), None)
     penalties = [penalty_named(name, query) for name in query["penalties"]]
-    return penalties_python(penalties, query.get("step", 0.5))
+    return penalties_python(penalties, query["step"])

@@ -1,5 +1,6 @@
 """Placing a module of tl1/plots/browser/ on the page, and hearing what the visitor did to it."""
 
+import secrets
 from collections.abc import Callable
 from typing import Any
 
@@ -19,11 +20,12 @@ class Moves:
     """
 
     def __init__(self) -> None:
+        self.session = secrets.token_hex(4)  # a move that was sent to another is sent again
         self.latest = self._latest_pick = 0
         self._listeners: dict[str, Apply] = {}
 
     def listen(self, key: str, state: Any, apply: Apply) -> None:
-        if key not in self._listeners:  # left from before a reconnection, and in the address
+        if key not in self._listeners:  # these were meant for an earlier session
             self.latest = max([self.latest, *(number for number, _ in _numbered(state))])
         self._listeners[key] = apply
 
@@ -61,7 +63,8 @@ def mount(module: str, key: str, data: dict[str, Any], moves: Moves, apply: Appl
     """
     # Declared on each run, because the registry belongs to the running server.
     component = st.components.v2.component("tl1_live", js=_LOADER, isolate_styles=False)
-    sent = [{"module": module, "applied": moves.latest, **data}]  # a dict is searched for tables
+    about = {"module": module, "session": moves.session, "applied": moves.latest}
+    sent = [about | data]  # a dict is searched for tables
     state = component(
         key=key, data=sent, on_moves_change=lambda: None, on_picks_change=lambda: None
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import streamlit as st
 
 from tl1.arrays import Array
-from tl1.experiments.runs import Method, Run, python_for
+from tl1.experiments.runs import Method, Run, drawing, python_for
 from tl1.files.pictures.colour import to_grey
 from tl1.files.pictures.decoding import read_photo
 from tl1.files.pictures.masks import Strokes
@@ -26,6 +26,13 @@ _IMAGES = {
     **SAMPLES,
     "upload": "My own image",
 }
+_IMAGE = Parameter(
+    "image",
+    "phantom",
+    "Image",
+    "A photograph is made grey. An image is shrunk to the size, but never enlarged.",
+    choices=_IMAGES,
+)
 _DECLARED = {parameter.name: parameter for parameter in MriProblem.parameters()}
 _PHASE = Parameter(
     "phase", False, "Phase", "Make the image complex, as a scanner's uneven field does."
@@ -78,8 +85,7 @@ class Setup:
         )
 
     def python(self, methods: tuple[Method, ...]) -> str:
-        program = python_for([Run(self.problem, method, self.seed) for method in methods])
-        size = self.problem.size
+        size, lines = self.problem.size, drawing(self.problem, self.seed)
         if self.upload is not None:
             imports = ["files.images import read_photo", "files.photo import to_grey"]
             photo = f"read_photo({self.upload.name!r}).shrunk({_LARGEST}).shrunk({size})"
@@ -87,30 +93,30 @@ class Setup:
         elif self.name in SAMPLES:
             imports = ["files.samples import sample_image"]
             image = f"sample_image({self.name!r}, grey=True, size={size})"
-        elif self.name == "phantom" and not self.phase and not self.strokes:
-            return program
         else:
             imports, image = [f"problems.kspace import {self.name}"], f"{self.name}({size})"
         if self.phase:
             imports, image = [*imports, "problems.kspace import with_phase"], f"with_phase({image})"
-        heading = "import tl1\n" + "".join(f"from tl1.{line}\n" for line in imports)
-        strokes = f", strokes={self.strokes!r}" if self.strokes else ""
-        return program.replace("import tl1\n", heading, 1).replace(
-            f"problem.draw(seed={self.seed})",
-            f"problem.scan({image}, seed={self.seed}{strokes})",
-            1,
-        )
+        if self.name != "phantom" or self.phase or self.strokes:
+            strokes = f", strokes={self.strokes!r}" if self.strokes else ""
+            scan = f"problem.scan({image}, seed={self.seed}{strokes})"
+            lines[-1:] = [f"{', '.join(self.problem.parts)} = {scan}"]
+            lines += [f"from tl1.{line}" for line in imports]
+        return python_for([Run(self.problem, method, self.seed) for method in methods], lines)
 
 
 def preset_buttons(page: Settings) -> None:
     for label, values in _PRESETS.items():
+        if values is _PAINTED and page.value(_IMAGE) == "upload":  # to paint over the visitor's own
+            values = {
+                name: value for name, value in values.items() if name not in ("image", "size")
+            }
         st.button(label, on_click=page.set, args=[values], width="stretch")
 
 
 def scan_controls(page: Settings) -> Setup | None:
     """None until the visitor has uploaded the image that they chose to use."""
-    help = "A photograph is made grey. An image is shrunk to the size, but never enlarged."
-    name, upload = page.choose("image", "Image", _IMAGES, help), None
+    name, upload = page.control(_IMAGE), None
     if name == "upload":
         help = "PNG, JPEG, WebP, TIFF and the like, up to 50 MB. It is held in memory only."
         upload = kept_upload("mri:upload", "Your image", help)
@@ -142,9 +148,7 @@ def mri_methods(page: Settings, phantom: bool) -> tuple[Method, ...]:
     """Zero-filling, total variation and the chosen method."""
     solvers = {name: solver for name, solver in SOLVERS.items() if name != "zero-filling"}
     # The solver chooses until a penalty is asked for, and then TL1 opens as the gradient has it.
-    asked = page.linked.keys() & {"method.penalty", "method.tl1.a"} or not page.is_default(
-        "method.penalty"
-    )
+    asked = page.chosen("method.penalty")
     penalty = SOLVERS["gradient"].default_penalty if asked else None
     # Further rounds look for an exact fit, which only the phantom has.
     start = Method.of("auto", penalty, rounds=4 if phantom else 1)

@@ -14,7 +14,7 @@ _TOLERANCE = 1.0  # how far a shortened path may stray, on the canvas
 def strokes_as_text(strokes: Strokes) -> str:
     """In whole numbers, and without the points that a path can do without."""
     parts = []
-    for width, path in strokes:
+    for width, path in (stroke for stroke in strokes if stroke[1]):
         points = " ".join(f"{x},{y}" for x, y in _corners(np.rint(path).astype(int)))
         parts.append(f"{int(np.sign(width)) * max(round(abs(width)), 1)} {points}")
     if len(text := "; ".join(parts)) > LONGEST:

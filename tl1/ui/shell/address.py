@@ -5,8 +5,7 @@ from collections import deque
 import streamlit as st
 
 from tl1.ui.internals import came_by_history
-
-Query = dict[str, str]
+from tl1.ui.shell.links import Query
 
 
 class Address:

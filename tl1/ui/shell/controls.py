@@ -1,7 +1,7 @@
 """Groups of controls, made from what penalties, problems and solvers declare."""
 
 from collections.abc import Callable, Mapping
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -16,6 +16,7 @@ from tl1.penalties.family import FAMILY
 from tl1.penalties.formulas.formula import TEXT, parameters_in
 from tl1.penalties.formulas.parser import LONGEST
 from tl1.penalties.formulas.tree import FUNCTIONS
+from tl1.plots.sliders import slider_data
 from tl1.solver import Solver
 from tl1.ui.shell.settings import Settings
 
@@ -71,8 +72,13 @@ def formula_controls(page: Settings, start: Formula, prefix: str) -> Formula:
             st.button(label, key, on_click=page.set, args=[settings], type="tertiary")
     try:
         opening = start.settings()
-        declared = (replace(p, default=opening.get(p.name, p.default)) for p in parameters_in(text))
-        values = {p.name: page.control(p, prefix, owner=Formula.label) for p in declared}
+        declared = [replace(p, default=opening.get(p.name, p.default)) for p in parameters_in(text)]
+        values = {p.name: page.value(p, prefix) for p in declared}
+        for parameter in declared:
+            narrowed = replace(parameter, slider=_accepted(text, values, parameter))
+            page.control(
+                replace(narrowed, default=values[parameter.name]), prefix, owner=Formula.label
+            )
         penalty = Formula(text, **values)
     except InputError:
         page.cut_short = True
@@ -81,12 +87,21 @@ def formula_controls(page: Settings, start: Formula, prefix: str) -> Formula:
     return penalty
 
 
-def opening_penalty(
-    page: Settings, name: str, setting: str, telling: Mapping[str, Penalty] = TELLING
-) -> Penalty:
-    """One that the link names in this `setting` keeps the library's defaults, as it always has."""
-    linked = name in page.linked.get(setting, "").split(",")
-    return telling[name] if name in telling and not linked else PENALTIES[name]()
+def _accepted(text: str, values: Mapping[str, float], parameter: Parameter) -> tuple[float, float]:
+    """The ends of the slider's stretch on which the formula is a penalty. It holds the value."""
+
+    def is_accepted(stop: float) -> bool:
+        with suppress(InputError):
+            return bool(Formula(text, **{**values, parameter.name: stop}))
+        return False
+
+    stops, value = slider_data(parameter, "", 0)["stops"], values[parameter.name]
+    low, high = (next(filter(is_accepted, way), value) for way in (stops, stops[::-1]))
+    return (min(low, value), max(high, value)) if low < high else parameter.slider
+
+
+def opening_penalty(name: str, telling: Mapping[str, Penalty] = TELLING) -> Penalty:
+    return telling.get(name) or PENALTIES[name]()
 
 
 def six_with_l1_button(page: Settings, settings: Mapping[str, Any]) -> None:
@@ -112,7 +127,7 @@ def penalty_controls(
     if name == _OWN_CHOICE:
         return None
     if not start or start.name != name:
-        start = opening_penalty(page, name, f"{prefix}penalty", telling)
+        start = opening_penalty(name, telling)
     return penalty_sliders(page, start, prefix)
 
 
@@ -131,7 +146,7 @@ def method_controls(
 
     `models` gives, for each name in a solver's `models`, its label and the keyword that selects it.
     The solver's description and options go in `more`, if that is given. `suited_model` may
-    name the model that a solver opens on.
+    name the model that a solver takes until one is chosen.
     """
     labels = {name: solver.label for name, solver in solvers.items()}
     name = page.choose(f"{prefix}solver", "Solver", labels, "The algorithm to run.", start.solver)
@@ -147,7 +162,7 @@ def method_controls(
         first = start.penalty if name == start.solver and start.penalty else solver.default_penalty
         penalty = penalty_controls(page, offered, first, prefix, telling)
     options: dict[str, Any] = {}
-    keyword = models and _model_keyword(page, solver, models, prefix, opening, suited_model(name))
+    keyword = models and _model_keyword(page, solver, models, prefix, suited_model(name))
 
     def option(parameter: Parameter) -> None:
         default = opening.get(parameter.name, parameter.default)
@@ -169,16 +184,17 @@ def _model_keyword(
     solver: Solver,
     models: Mapping[str, tuple[str, Parameter | None]],
     prefix: str,
-    opening: Mapping[str, Any],
     suited: str | None,
 ) -> Parameter | None:
-    # A link made from a Run has no model of its own, only the keyword that selects one.
-    keywords = {model: keyword.name for model in solver.models if (keyword := models[model][1])}
-    implied = [model for model, key in keywords.items() if prefix + key in page.linked]
-    implied += [model for model, key in keywords.items() if key in opening and not page.linked]
     offered = {model: models[model][0] for model in solver.models}
+    first = implied_model(page, solver, models, prefix) or suited
     help = "What is asked of x besides being sparse."
-    chosen = page.choose(
-        f"{prefix}model", "Model", offered, help, suited or next(iter(implied), None)
-    )
-    return models[chosen][1]
+    return models[page.choose(f"{prefix}model", "Model", offered, help, first)][1]
+
+
+def implied_model(
+    page: Settings, solver: Solver, models: Mapping[str, tuple[str, Parameter | None]], prefix: str
+) -> str | None:
+    """To choose λ, or the noise or sparsity to assume, is to choose the model that has it."""
+    keywords = {model: keyword.name for model in solver.models if (keyword := models[model][1])}
+    return next((model for model, key in keywords.items() if page.chosen(prefix + key)), None)

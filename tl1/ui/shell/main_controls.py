@@ -9,7 +9,8 @@ import streamlit as st
 
 from tl1.plots.sliders import MOST_STOPS
 
-_MOST_CONTROLS = 6  # three rows on a phone; any more stay where they were written
+_MOST_CONTROLS = 10  # two rows on a projector; any more stay where they were written
+_FEW_PENALTIES = 3  # of more, each has room for its first slider only
 
 
 class MainControls:
@@ -17,6 +18,7 @@ class MainControls:
 
     def __init__(self) -> None:
         self.most_stops = MOST_STOPS
+        self.penalties = 1  # how many the page compares
         self._bar: Any = None
         self._patterns: Sequence[str] = ()
         self._ranks: dict[str, int] = {}
@@ -31,8 +33,11 @@ class MainControls:
         self._patterns, self.most_stops = patterns, most_stops
 
     def place_for(self, name: str, is_slider: bool) -> AbstractContextManager[Any]:
+        owner = name.rpartition(".")[0]
+        has_one = any(other.rpartition(".")[0] == owner for other in self.sliders)
+        fits = is_slider and not (has_one and self.penalties > _FEW_PENALTIES)
         for rank, pattern in enumerate(self._patterns if len(self._ranks) < _MOST_CONTROLS else ()):
-            if name == pattern or (is_slider and fnmatchcase(name, pattern)):
+            if name == pattern or (fits and fnmatchcase(name, pattern)):
                 self._ranks[name] = rank if is_slider else -1
                 return self._bar
         return nullcontext()

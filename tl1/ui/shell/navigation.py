@@ -9,6 +9,8 @@ from typing import Any
 import streamlit as st
 
 from tl1.files.locations import APP_ROOT
+from tl1.ui.shell.links import as_query
+from tl1.ui.shell.reloads import report_lost_work, restore_tab
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.terms import terms_for
 from tl1.ui.shell.text import show_input_errors
@@ -66,13 +68,13 @@ def _menu() -> dict[str, list[Any]]:
 def navigate() -> None:
     prepare_process()
     _this_run.navigated, _this_run.page = True, None
+    st.html(f"<style>{_STYLE}</style>")  # with the sign of work, for as long as the turn takes
     TURNS.take()
     try:
         st.set_page_config(page_icon=APP_ROOT / "assets/logo.svg", layout="wide")
         st.logo(str(APP_ROOT / "assets/logo.svg"), size="large")
         pages = {group: list(map(copy, listed)) for group, listed in _menu().items()}
         chosen = st.navigation(pages, position="top")
-        st.html(f"<style>{_STYLE}</style>")
         with show_input_errors():
             chosen.run()
         if _this_run.page:
@@ -97,8 +99,12 @@ def open_page(route: str, title: str | None = None) -> Settings:
         st.title(title or name, anchor=False, width="content")
         st.caption(purpose, width="stretch")
         st.html(f"<script>{_SCRIPT}</script>", width="content", unsafe_allow_javascript=True)
+        arriving = restore_tab() or st.session_state.get("route") != route
         corner = st.container(horizontal=True, vertical_alignment="center", width="content")
-    page = _this_run.page = Settings(route, corner, st.empty())
+    with st.empty():
+        report_lost_work()
+    page = _this_run.page = Settings(route, arriving, corner, st.empty())
+    st.session_state["route"] = route
     with corner:
         page.present_switch()
         st.popover("Terms", key="terms").markdown(terms_for(route))
@@ -113,5 +119,5 @@ def page_link(route: str, label: str, query: dict[str, object] | None = None) ->
         f"pages/{route}.py",
         label=label,
         icon=":material/arrow_forward:",
-        query_params=Settings.as_query(query) if query else None,
+        query_params=as_query(query) if query else None,
     )

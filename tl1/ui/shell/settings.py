@@ -1,9 +1,10 @@
 """A page's settings: each is a control, survives a change of page, and is part of the link."""
 
-import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from fnmatch import fnmatchcase
+from functools import partial
+from typing import Any, Protocol
 from urllib.parse import urlencode
 
 import streamlit as st
@@ -13,65 +14,81 @@ from tl1.parameters import Parameter
 from tl1.plots.sliders import slider_data
 from tl1.ui.live.browser import Moves, mount
 from tl1.ui.shell.address import Address
+from tl1.ui.shell.links import Query, as_query, is_from_the_future, settings_in
 from tl1.ui.shell.main_controls import MainControls
 from tl1.ui.shell.text import plain
+from tl1.ui.shell.widgets import Widgets
+from tl1.ui.work.tabs import held
 
-LINK_VERSION = "1"
-_RESEND_SECONDS = 3
 _LONGEST_SLIDER = 10_000  # a whole number with more values is typed
 _PRESENT = Parameter("present", False, "Present", "")
 
 
+class _File(Protocol):
+    @property
+    def digest(self) -> str: ...
+
+
 @dataclass
-class _Kept:
-    """What a session keeps of one page between runs."""
+class _Chosen:
+    """What a tab keeps of one page. A setting that is in neither dict follows its default."""
 
     values: dict[str, Any] = field(default_factory=dict)
-    unread: dict[str, str] = field(default_factory=dict)  # of the link, until a control asks
-    link: dict[str, str] = field(default_factory=dict)  # the last that was opened
+    unread: Query = field(default_factory=dict)  # of the link, until a control asks
+    link: Query = field(default_factory=dict)  # the last that was opened, as it was written
     notices: list[str] | None = None  # about that link, until the visitor changes something
     address: Address = field(default_factory=Address)
-    moves: Moves = field(default_factory=Moves)
 
     def change(self, values: Mapping[str, Any]) -> None:
-        self.values.update(values)
         self.address.outdated, self.notices = True, None
-        for name in values:
+        self.forget(values)
+        self.values |= {name: value for name, value in values.items() if value is not None}
+
+    def forget(self, names: Iterable[str]) -> None:
+        for name in names:
+            self.values.pop(name, None)
             self.unread.pop(name, None)
+
+    def matching(self, patterns: Iterable[str]) -> list[str]:
+        names = [*self.values, *self.unread]
+        return [name for pattern in patterns for name in names if fnmatchcase(name, pattern)]
 
 
 class Settings:
-    """Draw controls with `control`, `choose` and `choose_many`; `link` then spells them all out.
+    """Draw controls with `control`, `choose`, `choose_many` and `text`.
 
     A setting's name is a released format. Its value lives here rather than in the widget, which
-    Streamlit forgets whenever it is not drawn.
+    Streamlit forgets whenever it is not drawn. The link holds only those that have been chosen.
     """
 
-    def __init__(self, route: str, corner: Any, notice_area: Any) -> None:
+    def __init__(self, route: str, arriving: bool, corner: Any, notice_area: Any) -> None:
         self.route, self.corner, self._notice_area = route, corner, notice_area
         self.main = MainControls()
         self.presenting = False
         self.cut_short = False  # by a refusal, before every control had read its setting
+        self.stopped = False  # whether a result on show is that of a run that was stopped
         self.used: dict[str, Any] = {}
         self.charts: dict[str, Any] = {}
         self.sliders: dict[str, Parameter] = {}
         self.scene: Any = None  # see tl1.ui.live.scene
         self.main_board: tuple[Any, Any] | None = None  # its layout and frame, if it has a scene
-        kept = self._kept = st.session_state.setdefault(f"settings:{route}", _Kept())
-        arriving = st.session_state.get("route") != route
-        link = kept.address.new_link(arriving)
+        self._carried: list[str] = []
+        self.moves, self._widgets = st.session_state.setdefault(
+            f"controls:{route}", (Moves(), Widgets())
+        )
+        self._widgets.apply_new()
+        chosen = self._chosen = held(f"settings:{route}", _Chosen)
+        link = chosen.address.new_link(arriving)
         if arriving:
-            kept.values.pop(_PRESENT.name, None)
+            chosen.values.pop(_PRESENT.name, None)
         elif link == {}:  # by Back, to the page as it opened
             st.session_state.pop("presenting", None)
         if link is not None:
-            kept.values, kept.unread, kept.link, kept.notices = {}, dict(link), link, []
-            if kept.unread.pop("v", LINK_VERSION) != LINK_VERSION:
+            chosen.values, chosen.unread = {}, settings_in(route, link)
+            chosen.link, chosen.notices = link, []
+            if is_from_the_future(link):
                 self._notice("This link is from a newer tl1, so it may not show the same.")
-        # What the last link that was opened says. Present alone leaves a page as it opens.
-        self.linked = {name: text for name, text in kept.link.items() if name != _PRESENT.name}
-        self._values, self._unread, self.moves = kept.values, kept.unread, kept.moves
-        st.session_state["route"] = route
+        self.linked, self._values, self._unread = chosen.link, chosen.values, chosen.unread
         self.moves.apply_new()
 
     def present_switch(self) -> None:
@@ -97,37 +114,61 @@ class Settings:
         return value
 
     def set(self, values: Mapping[str, Any]) -> None:
-        """For presets: call it from a button's callback, or before the controls are drawn."""
-        self._kept.change(values)
+        """For presets: call it from a button's callback, or before the controls are drawn.
+
+        A value of None leaves its setting unchosen again.
+        """
+        self._widgets.apply_new()  # what was typed just before the click
+        self._chosen.change(values)
 
     def reset(self, names: Iterable[str]) -> None:
         """Back to the defaults, or to what a link that has just been opened says."""
         for name in names:
             self._values.pop(name, None)
 
-    def pass_over(self, name: str) -> None:
-        """Leave a setting at its default, whatever the link says."""
-        self._unread.pop(name, None)
+    def chosen(self, *patterns: str) -> list[str]:
+        """The settings of these names that the link or the visitor has chosen."""
+        return self._chosen.matching(patterns)
 
-    def spells(self, name: str, text: str) -> bool:
-        """Whether the link has this for a setting not yet read: for values with a new spelling."""
-        return self._unread.get(name) == text
+    def holds(self, name: str) -> bool:
+        """Whether a setting that has been read has a chosen value, which its control offers."""
+        return name in self._values and self._values[name] == self.used[name]
 
-    def is_default(self, name: str) -> bool:
-        """Whether a setting that has been read was chosen by neither the link nor the visitor."""
-        return name not in self._values
+    def carry(self, *patterns: str) -> None:
+        """Keep these in the link, though this view has no control for them."""
+        self._carried += patterns
+
+    def for_file(self, prefix: str, file: _File | None, *others: str) -> None:
+        """The settings under `prefix`, and the `others`, belong to this upload.
+
+        They end when it is replaced or removed. Those in a link wait for the file that they were
+        chosen for. Call it before their controls are drawn.
+        """
+        key, patterns = f"{prefix}file", (f"{prefix}*", *others)
+        digest = file.digest if file else None
+        self.carry(*patterns)
+        if digest != self._values.get(key):
+            if self._values.get(key, self._unread.get(key, digest)) != digest:
+                self._chosen.forget(self.chosen(*patterns))
+            self._chosen.change({key: digest})
 
     def listener(self, changes: Callable[[Any], Mapping[str, Any]]) -> Callable[[Any], None]:
         """For `mount`: it makes the changes that a move calls for, and outlives this run."""
-        kept = self._kept
-        return lambda move: kept.change(changes(move))
+        chosen = self._chosen
+        return lambda move: chosen.change(changes(move))
 
     def control(
-        self, parameter: Parameter, prefix: str = "", buttons: bool = False, owner: str = ""
+        self,
+        parameter: Parameter,
+        prefix: str = "",
+        buttons: bool = False,
+        owner: str = "",
+        also: Mapping[str, Any] | None = None,
     ) -> Any:
         """The widget that suits the parameter.
 
         With `buttons`, a choice is a row of buttons. A slider shows its `owner` before its label.
+        When the visitor changes a choice, the settings in `also` are set with it.
         """
         value, (low, high) = self.value(parameter, prefix), parameter.slider
         name, kind = prefix + parameter.name, type(parameter.default)
@@ -139,25 +180,9 @@ class Settings:
                 data = slider_data(parameter, name, value, self.main.most_stops) | {"owner": owner}
                 mount("slider", f"{self.route}:{name}", data, self.moves, moved)
             else:
-                self._widget(parameter, name, value, buttons)
+                widget = _widget_for(parameter, value, buttons)
+                self._draw(widget, name, parameter.label, parameter.help, also)
         return value
-
-    def _widget(self, parameter: Parameter, name: str, value: Any, buttons: bool) -> None:
-        common = self._bind(name, value, parameter.label, parameter.help)
-        if (choices := parameter.choices) is not None:
-            common |= {"options": list(choices), "format_func": lambda key: choices.get(key, key)}
-            if buttons:
-                st.segmented_control(
-                    **common, default=value, required=True, label_visibility="collapsed", wrap=True
-                )
-            else:
-                st.selectbox(**common, index=list(choices).index(value), filter_mode=None)
-        elif isinstance(value, bool):
-            st.toggle(**common, value=value)
-        else:
-            low, high = parameter.slider
-            limits: dict[str, Any] = {"min_value": int(low), "max_value": int(high)}
-            st.number_input(**common, **limits, value=value, step=int(parameter.step or 1))
 
     def choose(
         self,
@@ -166,10 +191,11 @@ class Settings:
         choices: Mapping[str, str],
         help: str = "",
         default: str | None = None,
-        buttons: bool = False,
+        **how: Any,
     ) -> str:
+        """`how` takes the keywords of `control`."""
         first = default if default in choices else next(iter(choices))
-        return self.control(Parameter(name, first, label, help, choices=choices), buttons=buttons)
+        return self.control(Parameter(name, first, label, help, choices=choices), **how)
 
     def choose_many(
         self,
@@ -190,15 +216,17 @@ class Settings:
                     "The default is shown instead."
                 )
         value = self.used[name] = [key for key in self._values.get(name, default) if key in choices]
-        st.multiselect(
-            **self._bind(name, value, label, help),
+        if name in self._values:
+            self._values[name] = value
+        widget = partial(
+            st.multiselect,
             default=value,
-            options=list(choices),
-            format_func=lambda key: choices.get(key, key),
+            **_options(choices),
             max_selections=most,
             select_all=False,
             wrap=True,
         )
+        self._draw(widget, name, label, help)
         return value
 
     def text(
@@ -216,60 +244,71 @@ class Settings:
             if len(linked) > longest:
                 self._notice(f"The link's {name} has been cut to {longest} characters.")
         value = self.used[name] = self._values.get(name, default)
-        widget = st.text_area if lines else st.text_input
-        widget(**self._bind(name, value, label, help), value=value, max_chars=longest)
+        box = st.text_area if lines else st.text_input
+        self._draw(partial(box, value=value, max_chars=longest), name, label, help)
         return value
 
-    def _bind(self, name: str, value: Any, label: str, help: str) -> dict[str, Any]:
-        key, sending = f"{self.route}:{name}", st.session_state.setdefault("sending", {})
-        if st.session_state.get(key, value) != value:
-            sending[key] = time.monotonic() + _RESEND_SECONDS
-        # A run that is cut short never reaches the browser, so a change is sent more than once.
-        if time.monotonic() < sending.get(key, 0):
-            st.session_state[key] = value
-
-        kept = self._kept
-
-        def remember() -> None:
-            if st.session_state.get(key) is not None:
-                kept.change({name: st.session_state[key]})
-
-        return {"label": label, "help": help or None, "key": key, "on_change": remember}
+    def _draw(
+        self,
+        widget: Callable[..., Any],
+        name: str,
+        label: str,
+        help: str,
+        also: Mapping[str, Any] | None = None,
+    ) -> None:
+        changed = self.listener(lambda value: {**(also or {}), name: value})
+        labelled = partial(widget, label, help=help or None)
+        self._widgets.draw(f"{self.route}:{name}", self.used[name], labelled, changed)
 
     def _notice(self, message: str) -> None:
-        self._kept.notices = [*(self._kept.notices or []), message]
+        self._chosen.notices = [*(self._chosen.notices or []), message]
 
     def show_notices(self) -> None:
         """What was wrong with the link. Call it once every control has read its setting."""
-        if (notices := self._kept.notices) is None:
+        if (notices := self._chosen.notices) is None:
             return
-        if self._unread and not self.cut_short:
-            names = ", ".join(name[:30] for name in list(self._unread)[:6])
+        carried = self.chosen(*self._carried)
+        unused = [name for name in self._unread if name in self.linked and name not in carried]
+        # With no version it may be any address, such as one to which a mail program has added keys.
+        if unused and not self.cut_short and ("v" in self.linked or len(unused) < len(self.linked)):
+            names = ", ".join(name[:30] for name in unused[:6])
             notices = [*notices, f"The link has settings that this view does not use: {names}."]
         if notices:
             text = "  \n".join(map(plain, notices[:6]))
             self._notice_area.warning(text, icon=":material/link_off:")
 
     @property
-    def _query(self) -> dict[str, str]:
-        return self.as_query(self.used | {_PRESENT.name: self.presenting})
+    def _query(self) -> Query:
+        """What has been chosen of all that this view uses or carries."""
+        chosen = self._values | self._unread
+        link = {name: value for name, value in self.used.items() if self.holds(name)}
+        carried = self.chosen("*") if self.cut_short else self.chosen(*self._carried)
+        link |= {name: chosen[name] for name in carried if name not in self.used}
+        link.pop(_PRESENT.name, None)
+        return as_query(link | ({_PRESENT.name: True} if self.presenting else {}))
 
     def update_address(self) -> None:
-        if not self.cut_short:
-            self._kept.address.follow(self._query)
+        self._chosen.address.follow(self._query)
 
     def link(self) -> str:
         return f"{st.context.url or '/' + self.route}?{urlencode(self._query, safe=',')}"
 
-    @staticmethod
-    def as_query(values: Mapping[str, Any]) -> dict[str, str]:
-        return {"v": LINK_VERSION} | {name: _as_link_text(value) for name, value in values.items()}
 
-
-def _as_link_text(value: Any) -> str:
+def _widget_for(parameter: Parameter, value: Any, buttons: bool) -> Callable[..., Any]:
+    if (choices := parameter.choices) is not None:
+        if buttons:
+            row: dict[str, Any] = {"required": True, "label_visibility": "collapsed", "wrap": True}
+            return partial(st.segmented_control, **_options(choices), default=value, **row)
+        index = list(choices).index(value)
+        return partial(st.selectbox, **_options(choices), index=index, filter_mode=None)
     if isinstance(value, bool):
-        return str(value).lower()
-    return ",".join(value) if isinstance(value, list) else str(value)
+        return partial(st.toggle, value=value)
+    low, high, step = (int(each) for each in (*parameter.slider, parameter.step or 1))
+    return partial(st.number_input, min_value=low, max_value=high, value=value, step=step)
+
+
+def _options(choices: Mapping[str, str]) -> dict[str, Any]:
+    return {"options": list(choices), "format_func": lambda key: choices.get(key, key)}
 
 
 def _within_slider(parameter: Parameter, text: str) -> Any:

@@ -17,6 +17,8 @@ from tl1.ui.shell.charts import file_stem
 from tl1.ui.shell.live_figure import offer_live_figure
 from tl1.ui.shell.settings import Settings
 
+_STOPPED = "You stopped this run early. The link and the Python take it to its end."
+
 
 def share_menu(
     page: Settings,
@@ -36,9 +38,9 @@ def share_menu(
     with menu:
         st.markdown("**Share link**")
         st.code(page.link(), language=None, width=520)
-        if note:
-            st.caption(note)
-        if python is not None:
+        if notes := f"{note} {_STOPPED * page.stopped}".strip():
+            st.caption(notes)
+        if python:
             st.markdown("**Copy as Python**")
             st.code(python if isinstance(python, str) else python(), width=520)
         if live_figure and page.main_board and page.main.sliders:

@@ -1,14 +1,17 @@
 """Controls for a sparse-recovery problem and its method."""
 
 from collections.abc import Collection
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tl1.experiments.runs import Method
+from tl1.parameters import Parameter
+from tl1.penalties import TL1
 from tl1.plots.vectors import ASSUMED, FOLLOWS, model_for, suggested
 from tl1.problems import SparseProblem
 from tl1.problems.sensing import FAMILIES
@@ -16,7 +19,13 @@ from tl1.sparse import SOLVERS
 from tl1.sparse.inputs import MODEL_KEYWORDS
 from tl1.sparse.posing import NONNEGATIVE, SHAPE, TRAITS
 from tl1.sparse.system import EQUALITY, NOISE_BALL, REGULARISED, SPARSITY
-from tl1.ui.shell.controls import method_controls, seed_control
+from tl1.ui.shell.controls import (
+    PENALTY_LABELS,
+    implied_model,
+    method_controls,
+    penalty_controls,
+    seed_control,
+)
 from tl1.ui.shell.settings import Settings
 
 _MODEL_LABELS = {
@@ -56,46 +65,41 @@ def sparse_method_controls(
     k: int,
     noise: float,
     prefix: str = "method.",
-    explain: bool = True,
     more: DeltaGenerator | None = None,
-) -> Method:
-    """The model, and the sparsity and noise that it assumes, suit the problem until chosen."""
-    models = dict(MODELS)
-    for model, value in suggested(k, noise).items():
-        models[model] = (_MODEL_LABELS[model], replace(MODEL_KEYWORDS[model], default=value))
+    path: bool = False,
+) -> dict[str, Any]:
+    """Values for `method_in`. The model and what it assumes suit each frame until they are chosen.
 
-    def suited(solver: str) -> str | None:
-        if not _follows_noise(page, solver, prefix):
-            return None
-        page.pass_over(f"{prefix}model")
-        return model_for(solver, noise)
-
-    method = method_controls(
-        page, SOLVERS, start, prefix, models, explain, more, suited_model=suited
-    )
+    A `path` is traced in one way whatever the solver and the model, so it offers neither.
+    """
+    if path:
+        method = _path_method(page, start, prefix)
+    else:
+        models = dict(MODELS)
+        for model, value in suggested(k, noise).items():
+            models[model] = (_MODEL_LABELS[model], replace(MODEL_KEYWORDS[model], default=value))
+        suited = partial(model_for, noise=noise)
+        method = method_controls(
+            page, SOLVERS, start, prefix, models, more=more, suited_model=suited
+        )
     with more or nullcontext():
-        return with_traits(page, method, prefix)
-
-
-def _follows_noise(page: Settings, solver: str, prefix: str) -> bool:
-    """Not once the visitor has chosen a model, or a link has one that its noise would not give."""
-    link, noise = page.linked, 0.0
-    with suppress(ValueError):
-        noise = float(link.get("noise", 0))
-    implied = (model for model, keyword in MODEL_KEYWORDS.items() if prefix + keyword.name in link)
-    linked = link.get(f"{prefix}model") or next(implied, SOLVERS[solver].models[0])
-    return page.is_default(f"{prefix}model") and linked == model_for(solver, noise)
-
-
-def method_values(page: Settings, method: Method, prefix: str) -> dict[str, Any]:
-    """For `method_in`. What nobody chose is left open, so that it suits each frame of a drag."""
+        method = with_traits(page, method, prefix)
     told = {
-        key: None if key in ASSUMED and page.is_default(prefix + key) else value
+        key: None if key in ASSUMED and not page.holds(prefix + key) else value
         for key, value in method.settings().items()
     }
-    if _follows_noise(page, method.solver, prefix):
-        told |= {FOLLOWS: True, "noise": told.get("noise")}
+    implied = implied_model(page, SOLVERS[method.solver], MODELS, prefix)
+    if not (path or implied or page.holds(f"{prefix}model")):
+        told |= {FOLLOWS: True, "noise": None}
     return {prefix + key: value for key, value in told.items()}
+
+
+def _path_method(page: Settings, start: Method, prefix: str) -> Method:
+    page.carry(f"{prefix}*")
+    solvers = {name: solver.label for name, solver in SOLVERS.items()}
+    solver = page.value(Parameter("solver", start.solver, "", "", choices=solvers), prefix)
+    first = start.penalty if solver == start.solver else SOLVERS[solver].default_penalty
+    return Method("auto", penalty_controls(page, PENALTY_LABELS, first or TL1(), prefix))
 
 
 def with_traits(page: Settings, method: Method, prefix: str) -> Method:

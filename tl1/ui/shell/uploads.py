@@ -1,14 +1,13 @@
-"""Visitors' files. Each stays in its own visitor's session, in memory, within a bound on all."""
+"""Visitors' files. Each stays with its own browser tab, in memory, within a bound on all."""
 
+import hashlib
 import io
-import os
 import pickle
-import threading
+from collections import Counter
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeVar
-from weakref import WeakSet
 
 import streamlit as st
 
@@ -17,6 +16,7 @@ from tl1.ui.internals import presence, release_upload
 from tl1.ui.shell.text import plain
 from tl1.ui.work.pool import READERS
 from tl1.ui.work.readers import raise_refusal, start_reading
+from tl1.ui.work.tabs import held, this_tab
 from tl1.ui.work.task import Task
 from tl1.ui.work.turns import TURNS
 
@@ -34,6 +34,7 @@ class Upload:
     identity: str
     name: str
     data: bytes = field(compare=False, repr=False)
+    digest: str = ""  # of the content, by which a link knows the file that its settings are for
     options: tuple[tuple[str, Any], ...] = ()  # how to read it
 
     def opened(self) -> io.BytesIO:
@@ -43,36 +44,24 @@ class Upload:
 
 
 @dataclass(eq=False)
-class _UploadBudget:
-    """One visitor's files and what was read from them, each under its name with its size."""
+class _Files:
+    """One tab's files and what was read from them, each under its name."""
 
     files: dict[str, Upload] = field(default_factory=dict)
     read: dict[str, tuple[tuple[str, Hashable], Any]] = field(default_factory=dict)
-    sizes: dict[Hashable, int] = field(default_factory=dict)
     refused: dict[str, str] = field(default_factory=dict)
     reading: tuple[tuple[str, str, Hashable], Task] | None = None  # one file at a time
-
-    def room(self, what: Hashable) -> int:
-        with _lock:
-            held = sum(sum(list(visitor.sizes.values())) for visitor in list(_everyone))
-            return most_bytes() - held + self.sizes.get(what, 0)
-
-    def charge(self, what: Hashable, size: int) -> None:
-        with _lock:
-            if size > self.room(what):
-                raise InputError(FULL)
-            self.sizes[what] = size
 
     def forget(self, key: str) -> None:
         self.refused.pop(key, None)
         if old := self.files.pop(key, None):
-            del self.sizes["file", key]
+            del this_tab().sizes["file", key], this_tab().work[key]
             release_upload(old.identity)
             if self.reading and self.reading[0][1] == old.identity:
                 self.stop_reading()
             for slot in [slot for slot, (mark, _) in self.read.items() if mark[0] == old.identity]:
                 del self.read[slot]
-                self.sizes.pop(("read", slot), None)
+                stop_counting(slot)
 
     def stop_reading(self) -> None:
         reading, self.reading = self.reading, None
@@ -80,30 +69,31 @@ class _UploadBudget:
             reading[1].stop()
 
 
-_everyone: WeakSet[_UploadBudget] = WeakSet()
-_lock = threading.RLock()
-
-
-def most_bytes() -> int:
-    return int(os.environ.get("TL1_UPLOAD_MEGABYTES", 1000)) * 10**6
+def _files() -> _Files:
+    return held("uploads", _Files)
 
 
 def kept_upload(key: str, label: str, help: str = "", megabytes: int = 50) -> Upload | None:
     """An uploader whose file outlives the widget, which forgets it when the page is left."""
     READERS.warm()  # while the visitor looks for their file
-    own = _upload_budget()
-    forget = partial(own.forget, key)
+    own, times = _files(), _times_emptied()
+    forget, times[key] = partial(own.forget, key), times[key]
     file = st.file_uploader(
-        label, key=key, help=help or None, on_change=forget, max_upload_size=megabytes
+        label,
+        key=f"{key}#{times[key]}" if times[key] else key,
+        help=help or None,
+        on_change=forget,
+        max_upload_size=megabytes,
     )
     if file is not None and key not in own.files and key not in own.refused:
-        try:
-            own.charge(("file", key), file.size)
-            own.files[key] = Upload(file.file_id, file.name, file.getvalue())
-        except InputError as error:
-            own.refused[key] = str(error)
-            release_upload(file.file_id)
-            file.close()  # the widget keeps this object, but need not keep its bytes
+        if (tab := this_tab()).charge(("file", key), file.size):
+            digest = hashlib.blake2b(data := file.getvalue(), digest_size=4).hexdigest()
+            own.files[key] = Upload(file.file_id, file.name, data, digest)
+            tab.note_work(key, file.name)
+            st.rerun()  # the browser hears of its tab's work at the top of a run
+        own.refused[key] = FULL
+        release_upload(file.file_id)
+        file.close()  # the widget keeps this object, but need not keep its bytes
     elif file is None and key in own.files:
         st.button(f"Remove {plain(own.files[key].name)}", f"{key}:drop", on_click=forget)
     if key in own.refused:
@@ -111,9 +101,24 @@ def kept_upload(key: str, label: str, help: str = "", megabytes: int = 50) -> Up
     return own.files.get(key)
 
 
+def drop_upload(key: str) -> None:
+    """As if the visitor had removed the file."""
+    _files().forget(key)
+    _times_emptied()[key] += 1
+
+
+def empty_uploaders() -> None:
+    _times_emptied().update(list(_times_emptied()))
+
+
+def _times_emptied() -> Counter[str]:
+    """An uploader can be emptied only by putting one with another key in its place."""
+    return st.session_state.setdefault("uploaders", Counter())
+
+
 def read_once(slot: str, upload: Upload, read: Callable[[Upload], T]) -> T:
     """`read(upload)`, or its refusal, without reading again at every move of a slider."""
-    own, mark = _upload_budget(), (upload.identity, upload.options)
+    own, mark = _files(), (upload.identity, upload.options)
     if own.read.get(slot, (None,))[0] != mark:
         try:
             own.read[slot] = mark, read_and_count(slot, upload, read)
@@ -134,7 +139,7 @@ def read_and_count(slot: str, upload: Upload, read: Callable[[Upload], T]) -> T:
         task = _reading(slot, upload, read)
         TURNS.end()
         task.done.wait()
-        own = _upload_budget()  # a run that a newer one has overtaken ends here
+        own = _files()  # a run that a newer one has overtaken ends here
         TURNS.take()
         if own.reading and own.reading[1] is task:
             own.reading = None
@@ -144,27 +149,21 @@ def read_and_count(slot: str, upload: Upload, read: Callable[[Upload], T]) -> T:
     if (pickled := task.value) is None:
         raise InputError(FULL)
     del task  # with its copy of the bytes
-    own.charge(("read", slot), _WORKING_COPIES * len(pickled))
+    if not this_tab().charge(("read", slot), _WORKING_COPIES * len(pickled)):
+        raise InputError(FULL)
     return pickle.loads(pickled)
 
 
 def _reading(slot: str, upload: Upload, read: Callable[[Upload], Any]) -> Task:
     """The task that an earlier run of the page began for this file, or a new one in its place."""
-    own, mark = _upload_budget(), (slot, upload.identity, upload.options)
+    own, mark = _files(), (slot, upload.identity, upload.options)
     reading = own.reading
     if not reading or reading[0] != mark:
         own.stop_reading()
-        room = own.room(("read", slot)) // _WORKING_COPIES
+        room = this_tab().room(("read", slot)) // _WORKING_COPIES
         reading = own.reading = mark, start_reading(partial(read, upload), room, presence())
     return reading[1]
 
 
 def stop_counting(slot: str) -> None:
-    _upload_budget().sizes.pop(("read", slot), None)
-
-
-def _upload_budget() -> _UploadBudget:
-    if "uploads" not in st.session_state:
-        with _lock:
-            _everyone.add(st.session_state.setdefault("uploads", _UploadBudget()))
-    return st.session_state["uploads"]
+    this_tab().sizes.pop(("read", slot), None)

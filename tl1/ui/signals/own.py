@@ -1,43 +1,36 @@
-"""A visitor's own sound or column, and its repair. It stays in their session, in memory."""
+"""A visitor's own sound or column. It stays with their browser tab, in memory."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import PurePath
-from typing import Any
 
 import numpy as np
 import streamlit as st
 
-from tl1.arrays import Array, real_array
-from tl1.driver import Result
+from tl1.arrays import Array
 from tl1.errors import InputError
+from tl1.experiments.runs import program
 from tl1.files.recordings import LONGEST_COLUMN, Recording
-from tl1.files.sounds import LONGEST_SECONDS, Sound, is_sound, read_sound, wav_bytes
-from tl1.parameters import Parameter
-from tl1.plots.signals import repair_plot
-from tl1.signals.blanks import fill_blanks
-from tl1.signals.gaps import runs_of, with_dropouts_blank
-from tl1.tables import Table, read_table, table_bytes
-from tl1.ui.shell.boards import board
-from tl1.ui.shell.reading import MAX_PAGE_ENTRIES, reading_options, with_hint
+from tl1.files.sounds import LONGEST_SECONDS, Sound, is_sound, read_sound
+from tl1.signals.gaps import with_dropouts_blank
+from tl1.tables import Document, read_document
+from tl1.tables.kinds import FILLED
+from tl1.ui.shell.reading import MAX_PAGE_ENTRIES, spelt_options, with_hint, with_reading_options
 from tl1.ui.shell.settings import Settings
-from tl1.ui.shell.text import how_it_ended, plain
+from tl1.ui.shell.text import plain
 from tl1.ui.shell.uploads import Upload, kept_upload, read_once
-from tl1.ui.work.following import follow
-from tl1.ui.work.job import Job
-from tl1.words import counted
 
-_SHOWN = 1024  # samples in the plot of a repair
-_TASKS = {"repair": "Repair its dropouts", "measure": "Measure and recover"}
+_OF_FILE = "own."
+_MOST_COLUMNS = 200  # to choose among
 
 
 @dataclass(frozen=True, eq=False)
 class OwnSignal:
     upload: Upload
-    source: Sound | Table
+    source: Sound | Document
     samples: Array  # a column for each channel, with NaN for blanks
-    column: int = 0
+    column: int | None = None  # of a table; None if its one row is the signal
 
     @property
     def key(self) -> Hashable:
@@ -58,34 +51,74 @@ class OwnSignal:
         """Python that makes `recording`."""
         sound = isinstance(self.source, Sound)
         made = "Recording.of_sound(sound)" if sound else "Recording(values)"
-        return ["from tl1.files.recordings import Recording", *self.reading, f"recording = {made}"]
+        return ["from tl1.files.recordings import Recording", *self._reading, f"recording = {made}"]
 
     @property
-    def reading(self) -> list[str]:
+    def _reading(self) -> list[str]:
         name = self.upload.name
         if isinstance(self.source, Sound):
-            imports = ["from pathlib import Path", "from tl1.files.sounds import read_sound", ""]
+            imports = ["from pathlib import Path", "from tl1.files.sounds import read_sound"]
             return [*imports, f"sound = read_sound(Path({name!r}).read_bytes())"]
-        given = "".join(f", {k}={v!r}" for k, v in self.upload.options if v or v is False)
-        table = f"tl1.read_matrix({name!r}, keep_empty_rows=True{given})"
-        chosen = "0" if len(self.source.values) == 1 else f":, {self.column}"
-        return ["import tl1", "", f"values = {table}[{chosen}]"]
+        return [
+            "from tl1.tables import read_document",
+            f"document = read_document({name!r}{spelt_options(self.upload.options)})",
+            f"values = document.values[{self._cells}]",
+        ]
 
-    def repaired(self, filled: Array) -> tuple[str, bytes]:
-        path = PurePath(self.upload.name)
+    @property
+    def _cells(self) -> str:
+        return "0" if self.column is None else f":, {self.column}"
+
+    @property
+    def _kinds(self) -> dict[int, str]:
+        """Only a column of numbers is written to, and this one may have been taken for codes."""
+        assert isinstance(self.source, Document)
+        columns = range(len(self.samples)) if self.column is None else [self.column]
+        others = (column for column in columns if self.source.kinds[column] not in FILLED)
+        return {self.source.column_number(column): "number" for column in others}
+
+    @property
+    def repaired_name(self) -> str:
+        suffix = ".wav" if isinstance(self.source, Sound) else self.source.suffix
+        return f"{PurePath(self.upload.name.removesuffix('.gz')).stem}-repaired{suffix}"
+
+    def repaired(self, filled: Array) -> bytes:
         if isinstance(self.source, Sound):
-            return f"{path.stem}-repaired.wav", self.source.with_samples(filled)
+            return self.source.with_samples(filled)
         values = self.source.values.copy()
-        (values.T if len(values) == 1 else values)[:, self.column] = filled[:, 0]
-        return f"{path.stem}-repaired.csv", table_bytes(values, ".csv", **self.source.labels)
+        values[0 if self.column is None else np.s_[:, self.column]] = filled[:, 0]
+        return self.source.taken_as(self._kinds).written(values)
+
+    @property
+    def repair_python(self) -> str:
+        if isinstance(self.source, Sound):
+            lines = [
+                "from tl1.signals import fill_blanks, with_dropouts_blank",
+                "samples = with_dropouts_blank(sound.samples, sound.rate)",
+                "result = fill_blanks(samples, rate=sound.rate)",
+                "repaired = sound.with_samples(result.x)",
+            ]
+        else:
+            taken = f".taken_as({self._kinds})" if self._kinds else ""
+            lines = [
+                "from tl1.signals import fill_blanks",
+                "result = fill_blanks(values)",
+                "filled = document.values.copy()",
+                f"filled[{self._cells}] = result.x",
+                f"repaired = document{taken}.written(filled)",
+            ]
+        lines += ["from pathlib import Path", f"Path({self.repaired_name!r}).write_bytes(repaired)"]
+        return program([*self._reading, *lines, "print(result.reason)"])
 
 
-def own_signal() -> OwnSignal | None:
+def own_signal(page: Settings) -> OwnSignal | None:
     """The uploader, and what it holds. None until there is a file."""
     limits = f"A WAV of up to {LONGEST_SECONDS} s, or a table of up to {LONGEST_COLUMN:,} rows."
     with st.sidebar:
         upload = kept_upload("signals:upload", "A WAV, or a column of numbers", limits)
+    page.for_file(_OF_FILE, upload, "task", "gap", "place")
     if upload is None:
+        page.carry("*")
         invitation = (
             "Upload a sound or a column of numbers in the sidebar. Any blanks are repaired."
         )
@@ -94,21 +127,30 @@ def own_signal() -> OwnSignal | None:
     if is_sound(upload.name, upload.data):
         return read_once("signals", upload, _read_sound)
     with st.sidebar:
-        upload = replace(upload, options=reading_options("signals:read", "the table"))
+        upload = with_reading_options(page, _OF_FILE, upload, "the table")
     try:
         table = read_once("signals", upload, _read_table)
     except InputError as error:
         raise InputError(f"This file is not a WAV sound. {with_hint(error, 'the table')}") from None
+    if np.isnan(table.values).all():
+        raise InputError("This file is not a WAV sound, and holds no numbers.")
     st.caption(plain(f"{upload.name}: {table.description}"))
-    values = real_array("The table", table.values)
-    values = values.T if len(values) == 1 else values
-    if len(values) > LONGEST_COLUMN:
+    column = _column_control(page, table) if len(table.values) > 1 else None
+    samples, blank = (
+        M.T if column is None else M[:, [column]] for M in (table.values, table.blank)
+    )
+    if len(samples) > LONGEST_COLUMN:
         raise InputError(
-            f"The column is too long: it has {len(values):,} values, and the limit is "
+            f"The column is too long: it has {len(samples):,} values, and the limit is "
             f"{LONGEST_COLUMN:,}. Cut it shorter."
         )
-    column = _column_control(upload, values, table.column_labels) if values.shape[1] > 1 else 0
-    return OwnSignal(upload, table, values[:, [column]], column)
+    if (words := np.flatnonzero(np.isnan(samples) & ~blank)).size:
+        cell = (0, words[0]) if column is None else (words[0], column)
+        raise InputError(
+            f"Line {table.line(cell[0])} has {table.text(*cell)!r:.40} where a number or a blank "
+            "is needed. Empty that cell to have it filled."
+        )
+    return OwnSignal(upload, table, samples, column)
 
 
 def _read_sound(upload: Upload) -> OwnSignal:
@@ -116,85 +158,17 @@ def _read_sound(upload: Upload) -> OwnSignal:
     return OwnSignal(upload, sound, with_dropouts_blank(sound.samples, sound.rate))
 
 
-def _read_table(upload: Upload) -> Table:
-    options = dict(upload.options)
-    return read_table(
-        upload.opened(), max_entries=MAX_PAGE_ENTRIES, keep_empty_rows=True, **options
-    )
+def _read_table(upload: Upload) -> Document:
+    return read_document(upload.opened(), max_entries=MAX_PAGE_ENTRIES, **dict(upload.options))
 
 
-def _column_control(upload: Upload, values: Array, labels: tuple[str, ...] | None) -> int:
+def _column_control(page: Settings, table: Document) -> int:
     """It opens on the first column with blanks, or else the last: the first is often the time."""
-    count = min(values.shape[1], 200)
-    with_blanks = np.flatnonzero(np.isnan(values[:, :count]).any(axis=0))
-    return st.sidebar.selectbox(
-        "Column",
-        range(count),
-        int(with_blanks[0]) if len(with_blanks) else count - 1,
-        lambda column: f"{column + 1}: {labels[column][:60]}" if labels else str(column + 1),
-        key=f"signals:column:{upload.identity}",
-        persist_state="session",
-    )
-
-
-def wants_repair(page: Settings, own: OwnSignal) -> bool:
-    if not np.isnan(own.samples).any():
-        return False
+    columns = np.flatnonzero((~np.isnan(table.values)).any(axis=0))[:_MOST_COLUMNS].tolist()
+    if len(columns) == 1:
+        return columns[0]
+    likely = [column for column in columns if column in table.numeric] or columns
+    first = next((column for column in likely if table.blank[:, column].any()), likely[-1])
+    names = {str(column + 1): table.column_name(column) for column in columns}
     with st.sidebar:
-        return isinstance(own.source, Table) or page.choose("task", "Task", _TASKS) == "repair"
-
-
-def show_repair(page: Settings, own: OwnSignal) -> str:
-    """Fill the blanks, show and offer the result, and return the Python that does the same."""
-    given, audible = own.samples, isinstance(own.source, Sound)
-    gaps = runs_of(np.isnan(given).sum(axis=1) > 0)
-    with st.sidebar:
-        number = 1
-        if len(given) > _SHOWN and len(gaps) > 1:
-            number = page.control(Parameter("gap", 1, "Gap", "Which is shown.", (1, len(gaps))))
-    if result := follow(page, own.key, partial(_filled, given, own.rate), name="repair"):
-        start = max(min(int(gaps[number - 1].mean()) - _SHOWN // 2, len(given) - _SHOWN), 0)
-        shown = slice(start, min(start + _SHOWN, len(given)))
-        _show_filled(page, own, result, shown, len(gaps))
-    samples = "with_dropouts_blank(sound.samples, sound.rate), rate=sound.rate"
-    return "\n".join(
-        [
-            f"from tl1.signals import fill_blanks{', with_dropouts_blank' * audible}",
-            *own.reading,
-            f"result = fill_blanks({samples if audible else 'values'})",
-            "print(result.reason)",
-        ]
-    )
-
-
-def _filled(given: Array, rate: int | None, job: Job[Any]) -> Result:
-    return fill_blanks(given, rate=rate, on_step=lambda step: job.report(step.progress))
-
-
-def _show_filled(page: Settings, own: OwnSignal, result: Result, shown: slice, gaps: int) -> None:
-    given, filled, rate = own.samples, result.x, own.rate
-    how_it_ended(result)
-    if not result.details:  # it was stopped
-        return
-    gaps -= len(result.details["too_long"])
-    name, content = own.repaired(filled)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.download_button(
-            "Download the repaired file",
-            content,
-            name,
-            on_click="ignore",
-            icon=":material/download:",
-        )
-        st.markdown(f"**{counted(gaps, 'gap')}** filled. Every other value is as it was.")
-    channel = np.isnan(given[shown]).sum(axis=0).argmax()
-    quantity = "Pressure" if rate else "Value"
-    board(
-        page, {"Repair": repair_plot(given[:, channel], filled[:, channel], shown, rate, quantity)}
-    )
-    if rate:
-        for column, label, samples in zip(
-            st.columns(2), ("Before", "After"), (given, filled), strict=True
-        ):
-            column.caption(label)
-            column.audio(wav_bytes(np.nan_to_num(samples).mean(axis=1), rate))
+        return int(page.choose(f"{_OF_FILE}column", "Column", names, default=str(first + 1))) - 1

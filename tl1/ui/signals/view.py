@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from tl1.experiments.runs import Method, program
 from tl1.experiments.signals import Sensing, needs_no_basis
 from tl1.files.recordings import SOUND_RATE, Recording
 from tl1.files.sounds import wav_bytes
@@ -82,28 +83,27 @@ def _heard(recording: Recording, sensing: Sensing, way: str, job: Job[Any]) -> t
     return wav_bytes(answer.x, SOUND_RATE), answer.snr
 
 
-def sensing_python(loading: list[str], sensing: Sensing, place: int) -> str:
-    """`loading` is the lines that import and make `recording`."""
-    return "\n".join(
-        [
-            "from tl1.experiments.signals import WAYS, Sensing",
-            f"from tl1.penalties import {type(sensing.penalty).__name__}",
-            "from tl1.plots import recovery",
-            "from tl1.problems import Measuring",
-            *loading,
-            f"signal = recording.excerpt({place})",
-            f"sensing = {sensing!r}",
-            "answers = {way: sensing.answer(signal, way) for way in WAYS}",
-            "for way, answer in answers.items():",
-            "    print(way, answer.snr)",
-            "recovery({way: answer.x for way, answer in answers.items()}, signal).show()",
-        ]
-    )
+def sensing_python(loading: list[str], sensing: Sensing, place: int, heard: str = "") -> str:
+    """`loading` is the lines that make `recording`. A sound is played in the way `heard`."""
+    lines = [
+        "from tl1.experiments.signals import WAYS, Sensing",
+        "from tl1.problems import Measuring",
+        *loading,
+        f"signal = recording.excerpt({place})",
+        f"sensing = {sensing!r}",
+        "answers = {way: sensing.answer(signal, way) for way in WAYS}",
+        "for way, answer in answers.items():",
+        "    print(way, answer.snr)",
+    ]
+    for way in ("least-squares", heard) if heard else ():
+        whole = f"sensing.answer(recording.values, {way!r}, recording.frame)"
+        lines.append(f"print('the whole sound, {way}', {whole}.snr)")
+    lines.append("tl1.plots.recovery({way: a.x for way, a in answers.items()}, signal).show()")
+    return program(lines, [Method(penalty=sensing.penalty)])
 
 
 def sample_loading(name: str) -> list[str]:
     return [
         "from tl1.files.recordings import sample_recording",
-        "",
         f"recording = sample_recording({name!r})",
     ]

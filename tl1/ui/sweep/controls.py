@@ -32,6 +32,7 @@ from tl1.sparse.system import NOISE_BALL, REGULARISED, SPARSITY
 from tl1.ui.shell.controls import method_controls, seed_control
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.sparse_controls import MODELS, with_traits
+from tl1.ui.shell.uploads import Upload
 from tl1.ui.sweep.quantities import (
     MOST_METHODS,
     OFFERED,
@@ -106,15 +107,17 @@ def _accepted(sweep: Sweep) -> Sweep:
     return within_caps(sweep).checked()
 
 
-def loaded_sweep(page: Settings, upload: Any) -> Sweep:
+def loaded_sweep(page: Settings, upload: Upload) -> Sweep:
     """The sweep in an uploaded file. Only its trials can be changed on the page."""
-    if st.session_state.get("loaded sweep", [None])[0] != upload.file_id:
-        sweep = within_caps(sweep_file.loads(upload.getvalue()))
-        st.session_state["loaded sweep"] = upload.file_id, sweep
-        page.set({"file.trials": sweep.trials})
+    if st.session_state.get("loaded sweep", [None])[0] != upload.identity:
+        st.session_state["loaded sweep"] = (
+            upload.identity,
+            within_caps(sweep_file.loads(upload.data)),
+        )
     sweep = st.session_state["loaded sweep"][1]
     st.caption("Remove the file to get the other controls back.")
-    return within_caps(replace(sweep, trials=page.control(TRIALS, "file.")))
+    trials = page.control(replace(TRIALS, default=sweep.trials), "file.")
+    return within_caps(replace(sweep, trials=trials))
 
 
 def _problem_settings(page: Settings, start: Problem, varied: Collection[str]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from tl1.errors import InputError
 from tl1.experiments.results import Results, unconverged
 from tl1.experiments.sweep import Sweep
 from tl1.experiments.sweep_file import description
-from tl1.ui.shell.settings import Settings
+from tl1.ui.shell.links import as_query
 from tl1.ui.shell.text import plain
 from tl1.ui.sweep.quantities import require_sliders
 
@@ -54,7 +54,7 @@ def open_trial(parts: list[Results], picked: Any) -> None:
         st.info(plain(f"This trial is beyond the other page's sliders: {error}"))
         st.code(run.python())
     else:
-        st.switch_page(f"pages/{run.problem.call}.py", query_params=Settings.as_query(run.link()))
+        st.switch_page(f"pages/{run.problem.call}.py", query_params=as_query(run.link()))
 
 
 def as_python(sweep: Sweep, measure: str = "success") -> str:

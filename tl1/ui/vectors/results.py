@@ -6,6 +6,7 @@ import streamlit as st
 
 from tl1.experiments.watching import Case, Watched
 from tl1.parameters import SEED
+from tl1.plots.handover import beside_l1_handover
 from tl1.plots.parts import Frame
 from tl1.plots.solving import (
     CONVERGENCE_PLOTS,
@@ -65,7 +66,7 @@ def still_frame(view: str, case: Case, ours: Watched, l1: Watched) -> Frame:
         parts |= convergence_plots(case, ours)
     elif view == "matrix":
         parts |= matrix_plots(case.A)
-    return Frame(parts, ours.result.x)
+    return Frame(parts, beside_l1_handover(case, ours, l1))
 
 
 def show_view(page: Settings, view: str, case: Case, frame: Frame) -> None:

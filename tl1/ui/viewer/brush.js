@@ -1,4 +1,5 @@
 // Strokes are [width, [[x, y], ...]] in the picture's own pixels. An eraser's width is negative.
+// The page may add one with no points, to have a step of its own that Undo takes back.
 const TINT = "#ff2bd6";
 const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
 const rounded = (value, digits) => Number(value.toFixed(digits));
@@ -57,7 +58,7 @@ class Painting {
   draw(pen, settled, onMask) {
     let first = 0;
     while (first < settled.length && same(settled[first], this.strokes[first])) first++;
-    const strokes = [...this.strokes.slice(first), ...(this.active ? [this.active] : [])];
+    const strokes = [...this.strokes.slice(first), ...(this.active ? [this.active] : [])].filter(([, path]) => path.length);
     if (!strokes.length) return;
     [this.layer.width, this.layer.height] = [pen.canvas.width, pen.canvas.height];
     const ink = this.layer.getContext("2d");

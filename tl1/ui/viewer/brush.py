@@ -36,13 +36,11 @@ def checked_strokes(sent: Any, side: int) -> Strokes:
 
     try:
         strokes = tuple(
-            (held(width), tuple((held(x), held(y)) for x, y in path))
-            for width, path in sent
-            if path
+            (held(width), tuple((held(x), held(y)) for x, y in path)) for width, path in sent
         )
     except (TypeError, ValueError, OverflowError):
         raise InputError("The last stroke did not arrive whole. Paint it again.") from None
-    if sum(len(path) for _, path in strokes) > MOST_POINTS:
+    if sum(len(path) or 1 for _, path in strokes) > MOST_POINTS:
         raise InputError(
             f"The strokes would have more than {MOST_POINTS:,} points, so the last was left out. "
             "Download the result so far, and carry on from that file."

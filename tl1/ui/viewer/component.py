@@ -25,6 +25,7 @@ from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import plain
 from tl1.ui.viewer.brush import Brush, checked_strokes
 from tl1.ui.viewer.tiles import Box, Inset, Picture, Tiles, as_photo, encoded
+from tl1.ui.work.tabs import held
 
 NO_WIPE = "none"
 _PREVIEW = 900  # pixels along a live picture
@@ -52,7 +53,6 @@ class _Memory:
     """What a session holds of one viewer between runs."""
 
     serial: str | None = None
-    subject: str | None = None
     reply: dict[str, Any] = field(default_factory=dict)
     refusal: str = ""
     tiles: Tiles | None = None
@@ -87,14 +87,13 @@ def show_viewer(
         Parameter("wipe", wipe, "Wipe", "Where the two pictures meet, from the left."),
         *_PLACE,
     )
-    if page and memory.subject not in (None, subject):
+    subjects: dict[str, str] = held("viewers' subjects", dict)
+    if page and subjects.get(name, subject) != subject:
         page.reset(parameter.name for parameter in declared)
-    memory.subject = subject
+    subjects[name] = subject
     view = {
         p.name: page.value(p) if page else memory.reply.get(p.name, p.default) for p in declared
     }
-    if page and view["zoom"].is_integer():
-        page.used["zoom"] = int(view["zoom"])  # as released links spell it
     rows, columns = shape = shape or as_photo(next(iter(pictures.values())).pixels).shape
     seen = _seen(view, shape, memory.reply.get("frame", _FRAME.default))
     tiles = memory.tiles = Tiles(memory.tiles)
@@ -170,7 +169,10 @@ def _receive(
             value = replace(parameter, limits=parameter.slider).check(reply.get(parameter.name))
             memory.reply[parameter.name] = value
     if change and reply.get("subject") == subject:
-        change({name: value for name, value in memory.reply.items() if name != _FRAME.name})
+        # A reply holds the whole view. What is still as the page opens stays unchosen.
+        opening = {parameter.name: parameter.default for parameter in declared}
+        view = {name: value for name, value in memory.reply.items() if name != _FRAME.name}
+        change({name: None if value == opening[name] else value for name, value in view.items()})
     if brush and reply.get("subject") == subject and reply.get("strokes") is not None:
         try:
             brush.keep(checked_strokes(reply["strokes"], side))

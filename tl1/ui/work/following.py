@@ -26,6 +26,8 @@ _LONG_SECONDS = 2.5
 
 
 class Page(Protocol):
+    stopped: bool
+
     @property
     def route(self) -> str: ...
 
@@ -106,6 +108,7 @@ def follow(
         return None
     # One element in every case, so that what follows keeps its place and is not drawn afresh.
     ended = slot.job.ended
+    page.stopped |= ended.stopped
     if slot.left_running or ended.stopped or ended.refusal:
         st.button(
             "Run again",

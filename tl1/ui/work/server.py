@@ -22,6 +22,7 @@ from threadpoolctl import threadpool_limits
 from tl1.ui import internals
 from tl1.ui.work.pool import POOLS, first_workers_loading
 from tl1.ui.work.sessions import ClosedSessions
+from tl1.ui.work.tabs import free_departed
 
 _TICK_SECONDS = 0.5
 _COLLECT_SECONDS = 15
@@ -77,6 +78,7 @@ def _housekeeping_loop(loop: asyncio.AbstractEventLoop) -> None:
         try:
             for session in (overdue := departures.overdue()):
                 loop.call_soon_threadsafe(internals.close_session, session)
+            free_departed()
         except Exception:
             logging.getLogger("tl1").exception("Freeing sessions met a fault, and goes on")
         time.sleep(_TICK_SECONDS)

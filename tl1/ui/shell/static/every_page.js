@@ -28,7 +28,7 @@ window.tl1Listens ??= (() => {
   new MutationObserver(noteColour).observe(app, { attributeFilter: ["class"] });
   noteColour();
 
-  // A repair lives in the session, which a reload ends. It is remembered on the app's other pages.
+  // A repair survives a reload, but not the closing of its tab. It is remembered on other pages.
   let [repair, saved] = [null, null];
   const noteRepair = () => {
     if (!document.querySelector(".st-key-photograph")) return;
@@ -42,6 +42,41 @@ window.tl1Listens ??= (() => {
     noteRepair();
     if (repair && repair !== saved) event.preventDefault();
   });
+
+  // A link or a download is what the server last drew, so a click on one waits for what was typed
+  // or moved just before it. By then it may be another element.
+  const TAKERS = '.stDownloadButton button, a[data-testid="stPageLink-NavLink"]';
+  const BEHIND = '.tl1-waiting, .stApp:not([data-test-script-state="notRunning"])';
+  const COMMIT_MS = 150; // from leaving a box until Streamlit has asked for the run
+  const POLL_MS = 40;
+  let [typed, edited] = [false, -Infinity];
+  document.addEventListener("input", () => (typed = true), { capture: true });
+  document.addEventListener("focusout", () => {
+    if (typed) [typed, edited] = [false, performance.now()];
+  }, { capture: true });
+  const behind = () => performance.now() < edited + COMMIT_MS || document.querySelector(BEHIND);
+  document.addEventListener("click", async (event) => {
+    const taker = event.isTrusted && !event.ctrlKey && !event.metaKey && event.target.closest?.(TAKERS);
+    if (!taker) return;
+    if (typed) document.activeElement.blur(); // Safari may leave the focus where it was
+    if (!behind()) return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+    const alike = (words) => [...document.querySelectorAll(TAKERS)].filter((each) => each.textContent === words);
+    const [words, { pathname }] = [taker.textContent, location];
+    const place = alike(words).indexOf(taker);
+    while (behind()) await new Promise((done) => setTimeout(done, POLL_MS));
+    if (location.pathname === pathname) alike(words)[place]?.click();
+  }, { capture: true });
+
+  // Streamlit names its HTTP library where an upload breaks off.
+  const CUT_OFF = "The upload broke off. Check the connection, and press the file's name to try again.";
+  new MutationObserver(() => {
+    for (const each of document.querySelectorAll('.stFileChip [role="alert"], [data-testid^="stTooltip"] p')) {
+      const text = [...each.childNodes].find((node) => node.nodeValue?.includes("AxiosError"));
+      if (text) text.nodeValue = CUT_OFF;
+    }
+  }).observe(document.body, { childList: true, subtree: true });
 
   // An open menu is last in the document, so Tab would cross the whole page to reach it.
   document.addEventListener("keydown", (event) => {
@@ -63,10 +98,17 @@ window.tl1Listens ??= (() => {
   listen("pointerup", () => (acted ||= pressed));
   for (const kind of ["keydown", "input"]) listen(kind, (event) => (acted ||= onControl(event)));
   const push = history.pushState.bind(history);
+  let last = null; // the last rewriting of this page's address: {from, pushed}
   history.pushState = (state, title, address) => {
-    const { href, pathname } = new URL(address, location.href);
+    const { href, pathname, search } = new URL(address, location.href);
     if (href === location.href) return history.replaceState(state, title, address);
-    if (acted || pathname !== location.pathname) push(state, title, address);
+    const leaving = pathname !== location.pathname;
+    // To open another page, Streamlit first gives this page that one's query. Take that back.
+    const mistaken = leaving && search && search === location.search && last;
+    if (mistaken && !last.pushed) history.replaceState(state, title, last.from);
+    const pushed = mistaken ? !last.pushed : acted || leaving;
+    last = leaving ? null : { from: location.href, pushed };
+    if (pushed) push(state, title, address);
     else history.replaceState(state, title, address);
     acted = false;
   };
