@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 OLDEST_TOOLS := 'pytest>=8.4' 'pytest-xdist>=3.8' 'scikit-learn>=1.6' 'scikit-image>=0.25'
 OLDEST_TESTS := $(filter-out tests/ui/ tests/browser/,$(wildcard tests/*/)) tests/test_driver.py \
-	tests/test_estimators.py tests/ui/test_links.py -k 'not (spells_out or copy_as_python)'
+	tests/test_estimators.py tests/ui/test_links.py -k 'not (every_control or leaves_out or copy_as_python)'
 
 .PHONY: run docs test test-oldest test-releases lint bench-install
 

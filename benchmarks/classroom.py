@@ -24,7 +24,7 @@ SEATS = [
     ("recover?seed={seed}", {"k": 40, "m": 100}),
     ("signals?", {"percent": 60}),
     ("lessons?lesson=bias", {"bias.step": 1.5}),
-    ("compare?seed={seed}&view=answers", {"k": 40}),
+    ("compare?v=1&seed={seed}&view=answers", {"k": 40}),
 ]
 PAUSE = 5.0
 CHANGE_OF_CONTROL = 0.25  # the chance at each drag; the frames of the last are then of no use

@@ -52,10 +52,10 @@ sys.exit(tl1.cli.main(sys.argv[1:]))
 # Each has a seed of its own, so that no result comes from the cache.
 LINKS = [
     "recover?seed={seed}",
-    "compare?seed={seed}",
+    "compare?v=1&seed={seed}",
     "signals?seed={seed}",
     "complete?seed={seed}",
-    "inpaint?seed={seed}",
+    "inpaint?size=384&seed={seed}",
     "mri?seed={seed}",
 ]
 

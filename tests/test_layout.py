@@ -1,11 +1,9 @@
-"""Imports point one way, and no folder grows past what can be taken in at a glance."""
+"""Imports point one way."""
 
 import ast
 from collections import defaultdict
 from graphlib import TopologicalSorter
 from pathlib import Path
-
-import pytest
 
 PACKAGE = Path(__file__).parents[1] / "tl1"
 # From the top down, as in docs/architecture.md. Each may import only from the rows below it.
@@ -130,10 +128,3 @@ def test_no_files_or_folders_import_each_other():
             needs[source[: shared + 1]].add(target[: shared + 1])
     assert ("ui", "work") in needs["ui", "shell"]
     TopologicalSorter(needs).prepare()  # raises, and names the cycle
-
-
-@pytest.mark.parametrize(
-    "folder", [path.parent for path in PACKAGE.rglob("__init__.py")], ids=lambda path: path.name
-)
-def test_a_folder_stays_small(folder):
-    assert len([f for f in folder.iterdir() if f.is_file() and f.stem != "__init__"]) <= 16

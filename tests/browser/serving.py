@@ -6,8 +6,9 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import TimeoutError, expect, sync_playwright
@@ -18,6 +19,7 @@ ROOT = Path(__file__).parents[2]
 CHROMIUM = next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
 )
+TL1 = sys.executable, "-m", "tl1.cli", "--no-browser", "--port"
 expect.set_options(timeout=60_000)
 
 
@@ -27,9 +29,9 @@ def lacking(program):
 
 
 @contextmanager
-def serving(command=(sys.executable, "-m", "tl1.cli", "--no-browser", "--port"), cwd=ROOT, **env):
+def serving(command=TL1, cwd=ROOT, port=0, **env):
     """The address and the process of a fresh server. The port is appended to the command."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
+    with socket.create_server(("127.0.0.1", port)) as probe:
         port = probe.getsockname()[1]
     environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
     process = subprocess.Popen(
@@ -51,6 +53,28 @@ def serving(command=(sys.executable, "-m", "tl1.cli", "--no-browser", "--port"),
             process.wait(10)
         except subprocess.TimeoutExpired:
             process.kill()
+
+
+class Restartable(ExitStack):
+    """A server that can be stopped, and started again at the same address."""
+
+    address = "http://localhost:0"
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def start(self):
+        self.address, _ = self.enter_context(serving(port=urlsplit(self.address).port))
+
+    def restart(self, page, meanwhile=lambda: None):
+        app, state = page.get_by_test_id("stApp"), "data-test-connection-state"
+        self.close()
+        expect(app).not_to_have_attribute(state, "CONNECTED")
+        meanwhile()
+        self.start()
+        expect(app).to_have_attribute(state, "CONNECTED", timeout=120_000)
+        wait_until_idle(page)
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from tests.browser.dragging import address, drawn, hold, on_plot, on_slider, par
 from tests.browser.firefox import firefox_browser
 from tests.browser.measuring import LAPTOP, PHONE, first_screen
 from tests.browser.serving import ROOT, slider, wait_until_idle
+from tests.browser.webkit import webkit_browser
 from tests.course.claims import COURSE
 from tl1.course.export import lesson_controls
 
@@ -94,18 +95,20 @@ def in_chromium(browser, site, name, visit):
     return last
 
 
-def in_firefox(firefox, site, name, last):
-    firefox.open((site / f"{name}.html").as_uri())
-    firefox.wait_for(DRAWN)
-    box = firefox.evaluate("document.querySelector('.tl1-slider input').getBoundingClientRect()")
-    left, right = ((box["x"] + x, box["y"] + box["height"] / 2) for x in (4, box["width"] - 4))
+def in_another(browser, site, name, last, pointers):
+    browser.open((site / f"{name}.html").as_uri())
+    browser.wait_for(DRAWN)
+    first = "document.querySelector('.tl1-slider input')"
+    left, right = browser.places(first, (0.01, 0.5), (0.995, 0.5))
     same = f"JSON.stringify({SHOWN}) == JSON.stringify({json.dumps(last)})"
-    for pointer in ("mouse", "touch"):
-        firefox.mouse(left, "pointerDown", right, "pointerUp", pointer=pointer)
-        firefox.wait_for(same)
-        firefox.evaluate("document.querySelector('.tl1-slider input').focus()")
-        firefox.press("\ue011")  # Home
-        firefox.wait_for(f"!({same})")
+    for pointer in pointers:
+        browser.mouse(left, "pointerDown", right, "pointerUp", pointer=pointer)
+        browser.wait_for(same)
+        browser.evaluate(f"{first}.focus()")
+        browser.press("\ue011")  # Home
+        browser.wait_for(f"!({same})")
+    # The questions are set up last, so nothing before them can have failed.
+    browser.wait_for("[...document.querySelectorAll('.question button')].every((b) => b.onclick)")
 
 
 def test_every_exported_lesson_follows_its_slider_and_agrees_with_the_app(
@@ -114,16 +117,21 @@ def test_every_exported_lesson_follows_its_slider_and_agrees_with_the_app(
     """One test, since several workers would each export the course."""
     sizes = [file.stat().st_size for file in site.iterdir()]
     assert len(sizes) == len(COURSE.lessons) + 1 and sum(sizes) < 60e6 and max(sizes) < 8e6
-    with firefox_browser(tmp_path) as firefox:
+    (home := tmp_path / "webkit").mkdir()
+    with firefox_browser(tmp_path) as firefox, webkit_browser(home) as webkit:
         for name in COURSE.lessons:
             print(name)
-            in_firefox(firefox, site, name, in_chromium(browser, site, name, visit))
+            last = in_chromium(browser, site, name, visit)
+            in_another(firefox, site, name, last, ("mouse", "touch"))
+            in_another(webkit, site, name, last, ("mouse",))
 
     page = offline(browser)
     opened(page, site / "enough.html")
     page.get_by_role("button", name="12", exact=True).click()
     expect(page.get_by_text("Far fewer")).to_be_visible()
     expect(part(page, "Said")).to_contain_text("1 place.")  # the prediction moved the slider
+    page.reload()
+    expect(page.get_by_text("Far fewer")).to_be_visible()
     for answer in ("2", "Yes, all of them"):
         page.get_by_role("button", name=answer, exact=True).click()
     page.get_by_role("link", name="Next:").click()

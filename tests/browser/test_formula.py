@@ -26,9 +26,18 @@ def test_a_typed_formula_goes_by_its_link_to_a_page_and_its_python(title, visit)
     expect(page).to_have_title(f"{title} · tl1")
     wait_until_idle(page)
     page.get_by_role("button", name="Share").click()
-    link = page.locator("code", has_text="?v=1").inner_text()
+    link = page.locator("code", has_text="?v=2").inner_text()
     program = page.locator("code", has_text="import tl1").inner_text()
     expect(visit(link).get_by_role("textbox", name="Your own cost of t")).to_have_value(TYPED)
     assert f"penalty={Formula(TYPED, w=0.8)!r}" in program
     exec(program, names := {})
     assert names["result"].converged
+
+
+def test_a_formula_that_is_still_being_typed_goes_with_the_click(visit):
+    page = visit("penalties?penalties=formula")
+    page.get_by_role("textbox", name="Your own cost of t").fill("tanh(t/w)")
+    page.get_by_role("link", name="Try yours on Recover").click()
+    expect(page).to_have_title("Recover · tl1")
+    wait_until_idle(page)
+    assert page.get_by_role("textbox", name="Your own cost of t").input_value() == "tanh(t/w)"

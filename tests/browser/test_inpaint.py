@@ -109,7 +109,7 @@ def test_a_finger_paints_on_a_phone_and_undo_and_clear_take_it_back(visit):
 
 @pytest.mark.thorough
 def test_an_uploaded_jpeg_is_damaged_inpainted_and_downloaded(visit):
-    page, file = visit("inpaint?size=192"), phone_jpeg()
+    page, file = visit("inpaint?use=experiment"), phone_jpeg()
     upload(page, file)
     expect(page.get_by_text("shrunk to 128×192")).to_be_visible()
     result = pixels(downloaded(page))

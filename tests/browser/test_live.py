@@ -209,3 +209,25 @@ def test_a_figure_is_drawn_though_its_data_changed_while_its_module_was_loading(
     [route] = held
     route.continue_()
     expect(part(page, "Curves").locator(".series path").first).to_be_attached()
+
+
+@pytest.mark.thorough
+def test_a_click_on_geometrys_plot_moves_nothing_and_keeps_what_was_typed(visit):
+    page = visit("geometry")
+    page.get_by_role("textbox", name="y", exact=True).fill("2 2")
+    for _ in range(2):
+        page.mouse.click(*on_plot(page, TOUCH, 0.8, 0.8))
+        wait_until_idle(page)
+        assert address(page)["y"] == "2 2"
+
+
+@pytest.mark.thorough
+def test_the_model_follows_the_noise_however_quickly_the_keys_come(visit):
+    page = visit("recover?k=8")
+    for pause in (260, 280, 300, 330, 370, 420):  # each move overtakes the run of the last
+        for key in ("Home", "ArrowRight", "ArrowRight", "Home", "ArrowRight", "ArrowRight"):
+            slider(page, "Noise σ").press(key)
+            page.wait_for_timeout(pause)
+    wait_until_idle(page)
+    assert "method.model" not in address(page)
+    expect(page.get_by_role("combobox", name="Model")).to_have_value("Fit to within the noise")

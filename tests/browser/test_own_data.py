@@ -69,7 +69,7 @@ def test_doubt_is_explained_and_settled_in_the_sidebar(visit):
     expect(page.get_by_text("no other number tells which")).to_contain_text("How to read A")
     wait_until_idle(page)
     page.get_by_test_id("stSidebar").get_by_text("How to read A").click()
-    pick(page.locator(".st-key-own-A-decimal").get_by_role("combobox"), "Comma")
+    pick(page.locator(".st-key-recover-A-decimal").get_by_role("combobox"), "Comma")
     expect(page.get_by_text("2 × 2 numbers")).to_contain_text("decimal comma")
     upload(page, "y", "y.txt", b"3 0 1")
     expect(page.get_by_text("A has 2 rows but y has 3 values")).to_be_visible()

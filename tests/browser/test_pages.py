@@ -1,5 +1,6 @@
 import csv
 import re
+from itertools import pairwise
 
 import psutil
 import pytest
@@ -145,3 +146,39 @@ def test_using_the_menu_while_a_page_opens_adds_no_step_to_back(visit):
         relay.send(message)
     expect(page).to_have_url(re.compile(r"penalties\?.*tl1\.a="))
     assert page.evaluate("history.length") == steps + 1
+
+
+@pytest.mark.thorough
+def test_the_legend_of_a_saved_figure_does_not_overlap(visit, tmp_path):
+    page = visit("compare?view=race&methods=7&k=8")
+    page.get_by_role("button", name="Share").click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Error against time as SVG").click()
+    download.value.save_as(file := tmp_path / "race.svg")  # the PNG is a picture of this
+    saved = page.context.browser.new_page()
+    saved.goto(file.as_uri())
+    boxes = saved.evaluate("""[...document.querySelectorAll("text")]
+        .filter((text) => text.textContent.includes("DCA")).map((text) => text.getBBox())
+        .map(({ x, y, width }) => [y, x, x + width])""")
+    saved.close()
+    gaps = [b[1] - a[2] for a, b in pairwise(boxes) if a[0] == b[0]]
+    assert len(boxes) == 7 and min(gaps) > 34  # the room of the next line's sample
+
+
+@pytest.mark.thorough
+def test_a_page_that_is_slow_to_answer_says_that_it_is_working(visit):
+    page, held = visit("penalties", wait=False), []
+    sign = """() => { const app = getComputedStyle(document.querySelector(".stApp"), "::after");
+        return app.visibility === "visible" && app.content.includes("Working") }"""
+
+    def relay(browser):
+        server = browser.connect_to_server()
+        browser.on_message(lambda sent: held or server.send(sent))
+
+    page.route_web_socket("**/stream", relay)
+    page.reload()
+    wait_until_idle(page)
+    assert not page.evaluate(sign)
+    held.append(True)
+    slider(page, "a").press("End")
+    page.wait_for_function(sign, timeout=20_000)

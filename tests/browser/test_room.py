@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from tests.browser.dragging import address, drawn, hold, on_plot, on_slider, part
 from tests.browser.measuring import PHONE, PROJECTOR, first_screen
 from tests.browser.serving import go_to, slider, wait_until_idle
+from tests.browser.viewing import stage
 
 pytestmark = pytest.mark.thorough
 
@@ -91,3 +92,28 @@ def test_inpaint_follows_a_drag(visit):
     expect(part(page, "Score")).to_contain_text("PSNR exact")
     expect(page.locator(".tags #left")).to_have_text("Damaged · 0% lost")
     assert not address(page)
+
+
+@pytest.mark.parametrize("present", [False, True])
+@pytest.mark.parametrize(("link", "plots"), [("penalties?view=apart", 28), ("compare?k=22", 7)])
+def test_six_penalties_and_l1_fit_a_projector_with_their_sliders(link, plots, present, visit):
+    page = visit(link, viewport=PROJECTOR)
+    page.get_by_role("button", name="Six penalties and L1").click()
+    wait_until_idle(page)
+    if present:
+        page.get_by_text("Present", exact=True).click()
+        wait_until_idle(page)
+    figures = page.locator(".tl1-plot > svg")
+    expect(figures).to_have_count(plots)
+    bar = page.locator(".st-key-controls")
+    sliders = (bar.get_by_text(f"{name}:") for name in ("TL1", "Lp", "MCP", "SCAD", "PiE"))
+    for each in (*figures.all(), *sliders):
+        expect(each).to_be_in_viewport(ratio=1, timeout=10_000)
+    assert first_screen(page)["smallest"] >= 14
+
+
+def test_on_a_phone_the_photograph_comes_before_the_tools_of_repair(visit):
+    page = visit("inpaint?use=repair", viewport=PHONE, has_touch=True)
+    assert stage(page).bounding_box()["y"] < 220
+    for name in ("Undo", "Download PNG"):
+        expect(page.get_by_role("button", name=name)).to_be_in_viewport(ratio=1)

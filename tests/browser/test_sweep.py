@@ -61,3 +61,21 @@ def test_a_saved_file_loads_and_its_labels_stay_text(visit):
     expect(page.get_by_text("Past this page's limits")).to_be_visible()
     load(saved | {"methods": [{"label": "<b>mine</b>", "solver": "omp"}]})
     expect(page.locator(".tl1-legend text").first).to_have_text("<b>mine</b>")
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("as_opened", [True, False])
+def test_back_from_a_trial_shows_the_diagram_again(as_opened, visit):
+    page = visit(f"{SMALL.replace('m=16&', '')}&y=m&sparse.values.m=20,24&trials=2")
+    if not as_opened:  # then the address has been rewritten
+        page.get_by_role("radio", name="Error").click()
+        wait_until_idle(page)
+    before = page.url
+    click_on(page, "Phase diagram 1", 12, 24)
+    expect(page.locator("h1")).to_have_text("Recover")
+    wait_until_idle(page)
+    page.go_back()
+    expect(page.locator("h1")).to_have_text("Sweep")
+    wait_until_idle(page)
+    assert page.url == before and part(page, "Phase diagram 1").is_visible()
+    expect(page.get_by_text("The link")).to_have_count(0)

@@ -251,3 +251,10 @@ def test_a_grid_search_reaches_its_parameters():
     model = SparseRegressor(Formula("(t + b)^p - b^p", b=0.1, p=0.3)).set_params(penalty__b=2)
     assert model.penalty == Formula("(t + b)^p - b^p", b=2, p=0.3)
     assert model.get_params()["penalty__p"] == 0.3
+
+
+def test_t_may_stand_first_in_a_product_unless_that_could_be_a_name():
+    assert Formula("1-exp(-ta)", a=2).value([0.5]) == pytest.approx(1 - np.exp(-1))
+    assert Formula("t/(ta + t)", ta=3).value([1]) == pytest.approx(0.25)
+    with pytest.raises(InputError, match="“betat” is read as the name of one parameter"):
+        Formula("1-exp(-betat)")

@@ -1,12 +1,15 @@
 """Reading what a page shows, from an AppTest."""
 
 import base64
+import io
 import itertools
 import json
 from unittest.mock import patch
 from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
+from PIL import Image
+from streamlit.delta_generator import DeltaGenerator
 
 from tl1.plots.parts import unpacked
 from tl1.ui.shell.links import as_query
@@ -40,6 +43,38 @@ def settings_of(app):
     with patch.object(Settings, "update_address", autospec=True) as ended:
         app.run()
     return as_query(ended.call_args.args[0].used)
+
+
+def press(app, label):
+    """Click the button, for the next run. Returns the app."""
+    next(button for button in app.button if button.label.replace("\\", "") == label).click()
+    return app
+
+
+def upload(app, key, name, content):
+    control(app, key).set_value((name, content, "application/octet-stream"))
+    return app
+
+
+def picture_file(pixels):
+    Image.fromarray(pixels).save(file := io.BytesIO(), "PNG")
+    return file.getvalue()
+
+
+def downloads(app):
+    """Each file that the page offers, by its name."""
+    with (
+        patch("streamlit.download_button") as first,
+        patch.object(DeltaGenerator, "download_button") as second,
+    ):
+        app.run()
+    offered = (call.args for call in (*first.call_args_list, *second.call_args_list))
+    return {name: data() if callable(data) else data for _, data, name, *_ in offered}
+
+
+def ran(program):
+    exec(program, names := {})
+    return names
 
 
 def held(app, name):

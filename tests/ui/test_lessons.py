@@ -19,7 +19,7 @@ def test_the_released_lessons_keep_their_names(open_app):
 
 
 def test_a_released_link_keeps_its_viewer(open_app):
-    query = {"lesson": "photographs", "photographs.sample": "brick", "show": "truth", "zoom": "4"}
+    query = {"lesson": "photographs", "photographs.sample": "brick", "show": "truth", "zoom": "4.0"}
     app = open_app("lessons", query)
     assert not link_notices(app) and query.items() <= shared(app, "lessons")[0].items()
 

@@ -1,5 +1,6 @@
 """Share links, which are a released format, and the Python that goes with them."""
 
+import re
 from pathlib import Path
 from urllib.parse import parse_qsl
 
@@ -11,38 +12,76 @@ from tests.ui.reading import (
     components,
     link_notices,
     series,
+    settings_of,
     shared,
     slide,
     slider_value,
     words,
 )
+from tl1.ui.shell.links import VERSION
 from tl1.ui.shell.navigation import PAGES
 
-_LINES = Path(__file__).with_name("released_links.txt").read_text("utf-8").splitlines()
-PINNED = dict(line.split("  ", 1) for line in _LINES if not line.startswith("#"))
+
+def lines_of(name):
+    lines = Path(__file__).with_name(name).read_text("utf-8").splitlines()
+    return dict(line.split("  ", 1) for line in lines if not line.startswith("#"))
+
+
+def query_of(text):
+    return dict(parse_qsl(text, keep_blank_values=True))
+
+
+def by_value(query):
+    """With 1 and 1.0 alike, and without the version."""
+    plain = {name: re.sub(r"^(\d+)\.0$", r"\1", text) for name, text in query.items()}
+    return {name: text for name, text in plain.items() if name != "v"}
+
+
+PINNED = lines_of("released_links.txt")
+MEANINGS = lines_of("links_v1.txt") | lines_of("links_v2.txt")
 
 
 @pytest.mark.parametrize("link", PINNED, ids=lambda link: link.split("?")[0])
 def test_a_released_link_shows_what_it_did(link, open_app, stopped):
     route, query = link.split("?")
-    query = dict(parse_qsl(query, keep_blank_values=True))
+    query = query_of(query)
     slow = route == "papers"  # and what is pinned stands before its result
     app = stopped(open_app(route, query, wait=False)) if slow else open_app(route, query)
     assert not link_notices(app) and not app.error
     assert PINNED[link] in words(app) + "".join(table.value.to_csv() for table in app.dataframe)
-    assert query.items() <= shared(app, route)[0].items()
+    assert by_value(query).items() <= by_value(settings_of(app)).items()
+
+
+@pytest.mark.parametrize("link", MEANINGS, ids=lambda link: link[:40])
+def test_what_a_link_leaves_out_keeps_its_meaning_and_so_does_the_link_made_from_it(
+    link, open_app, stopped
+):
+    """If this fails because a default has changed, see tl1/ui/shell/links.py."""
+    route, query = link.split("?")
+    query, meaning = query_of(query), by_value(query_of(MEANINGS[link]))
+    for _ in range(1 + (query["v"] != VERSION)):
+        app = stopped(open_app(route, query, wait=False))
+        assert meaning.items() <= by_value(settings_of(app)).items() and not link_notices(app)
+        query = shared(app, route)[0]
+        assert query["v"] == VERSION
+
+
+def test_version_1_gave_the_rivals_on_inpaint_the_librarys_parameters(open_app):
+    app = open_app("inpaint", {"v": 1, "size": 64, "view": "penalties", "rivals": "pie"})
+    assert "PiE (beta=10)" in words(app)
 
 
 @pytest.mark.parametrize("route", PAGES)
-def test_a_link_spells_out_every_control(route, open_app, stopped):
+def test_every_control_is_a_setting_and_a_stray_key_changes_none(route, open_app, stopped):
     app = stopped(open_app(route, wait=False))
-    query, _ = shared(app, route)
+    settings = settings_of(app)
     kinds = ("selectbox", "multiselect", "number_input", "toggle")
     keys = {control.key for kind in kinds for control in getattr(app, kind)}
     keys |= set(components(app, "slider"))
-    assert keys <= {f"{route}:{name}" for name in query}
-    again = stopped(open_app(route, query, wait=False))
-    assert not link_notices(again) and shared(again, route)[0] == query
+    assert keys <= {f"{route}:{name}" for name in [*settings, "present"]}
+    assert shared(app, route)[0] == {"v": VERSION}
+    again = stopped(open_app(route, {"utm_source": "x"}, wait=False))
+    assert not link_notices(again) and settings_of(again) == settings
 
 
 def test_a_bad_value_falls_back_with_a_notice_and_the_rest_hold(open_app, settled):
@@ -54,7 +93,7 @@ def test_a_bad_value_falls_back_with_a_notice_and_the_rest_hold(open_app, settle
 
 
 def test_a_link_from_a_later_version_says_so(open_app):
-    assert "newer" in link_notices(open_app("penalties", {"v": 2}))[0]
+    assert "newer" in link_notices(open_app("penalties", {"v": int(VERSION) + 1}))[0]
 
 
 def run(program):
@@ -66,7 +105,8 @@ def run(program):
 @pytest.mark.parametrize("link", PINNED, ids=lambda link: link.split("?")[0])
 def test_copy_as_python_runs(link, open_app, stopped, capsys):
     route, query = link.split("?")
-    run(shared(stopped(open_app(route, dict(parse_qsl(query)), wait=False)), route)[1])
+    app = open_app(route, query_of(query), wait=route != "papers")
+    run(shared(stopped(app), route)[1])
     assert capsys.readouterr().out
 
 

@@ -2,7 +2,16 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 
-from tests.ui.reading import link_notices, series, shared, slide, slider_value, words
+from tests.ui.reading import (
+    components,
+    control,
+    link_notices,
+    series,
+    shared,
+    slide,
+    slider_value,
+    words,
+)
 
 TEXT = "min(t, 2**0.5 * |t|^lambda)"  # Markdown's stars and bars, and a keyword of Python
 PAGES = [
@@ -58,8 +67,13 @@ def test_the_curve_follows_the_text_the_examples_and_the_slider(open_app, settle
         settled(slide(settled(app), "penalties:formula.s", 2.0)), "tanh(t/s)", "Penalty"
     )
     np.testing.assert_allclose(cost, np.tanh(np.abs(t) / 2), atol=1e-6)
-    app.text_input(key="penalties:formula.text").set_value("t^p")
-    assert "With p = 2" in words(settled(slide(settled(app), "penalties:formula.p", 2.0)))
+    control(app, "penalties:formula.text").set_value("t^p")
+    assert components(settled(app), "slider")["penalties:formula.p"]["stops"][-1] == 1
+
+
+def test_a_linked_parameter_that_is_refused_can_be_slid_back(open_app, settled):
+    app = open_app("penalties", {"penalties": "formula", "formula.text": "t^p", "formula.p": 2})
+    assert "With p = 2" in words(app)
     assert not settled(slide(app, "penalties:formula.p", 0.7)).error
 
 

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from tests.ui.reading import components, drag, parts, shared, slide, words
+from tests.ui.reading import components, drag, parts, settings_of, slide, words
 from tl1.ui.shell.navigation import PAGES
 
 STEPS = int(os.environ.get("TL1_WALK", 5))
@@ -59,9 +59,9 @@ def test_random_controls(route, open_app, settled):
 @pytest.mark.parametrize("route", [route for route in PAGES if route != "home"])
 def test_random_links(route, open_app, settled, stopped):
     rng = random.Random(f"{route} {STEPS}")
-    honest, _ = shared(stopped(open_app(route, wait=False)), route)
+    honest = settings_of(stopped(open_app(route, wait=False)))
     for _ in range(STEPS // 2):
         names = rng.sample(sorted(honest), max(len(honest) // 3, 1))
-        query = honest | {name: rng.choice(JUNK) for name in names}
+        query = honest | {"v": rng.choice("12")} | {name: rng.choice(JUNK) for name in names}
         print(query)
         assert "fault in tl1" not in words(settled(open_app(route, query, wait=False), 0.2))

@@ -1,10 +1,12 @@
+import io
 import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from tests.ui.reading import charts, series, shared, words
+from tests.ui.reading import charts, control, series, shared, words
 from tl1.lowrank import SOLVERS
 from tl1.problems import CompletionProblem
 
@@ -75,7 +77,7 @@ def test_a_code_is_suggested_and_a_column_can_be_taken_otherwise(open_app, settl
     assert "&lt;b&gt;who" in cells(app) and "<i>" not in cells(app)
     next(button for button in app.button if "as a blank" in button.label).click()
     assert marked(settled(app)) == ["40", "90"] and "stands out" not in words(app)
-    next(box for box in app.selectbox if box.label == "Column").set_value(3).run()
+    next(box for box in app.selectbox if box.label == "Column").set_value("4").run()
     next(box for box in app.selectbox if box.label == "Taken as").set_value("text")
     assert marked(settled(app)) == ["40"] and "1 left blank" in cells(app)
     assert "missing=('-999',), kinds={4: 'text'}" in shared(app, "complete")[1]
@@ -89,3 +91,33 @@ def test_a_bad_file_is_refused_and_the_next_is_read(open_app, settled, contents,
     app = settled(upload(open_app("complete", {"data": "file"}), contents))
     assert message in words(app) and app.error
     assert "**Filled**" in words(settled(upload(app, TABLE)))
+
+
+def test_codes_end_with_their_file_and_a_link_keeps_them_for_that_file_alone(open_app, settled):
+    rows = [f"{n},{2 * n},{3 * n}" for n in range(12)]
+    first, second = ("\n".join(["a,b,c", *rows, last]).encode() for last in ("7,-999,21", "5,,15"))
+    app = settled(upload(open_app("complete", {"data": "file"}), first))
+    next(box for box in app.text_input if box.label == "Codes for a blank").set_value("-999; 0")
+    assert "14" in marked(settled(app))
+    link = shared(app, "complete")[0]
+    assert (
+        marked(settled(upload(app, second))) == ["10"]
+        and "missing" not in shared(app, "complete")[1]
+    )
+    for table, coded in ((first, True), (second, False)):
+        other = settled(upload(open_app("complete", link), table))
+        assert ("missing=('-999', '0')" in shared(other, "complete")[1]) == coded
+
+
+def test_sheets_are_a_list_and_the_choice_ends_with_its_workbook(open_app, settled):
+    with pd.ExcelWriter(book := io.BytesIO()) as writer:
+        for name, factor in (("Spring", 1), ("Autumn", 10)):
+            values = np.outer(np.arange(1.0, 9), [1, 2, 3]) * factor
+            values[3, 1] = np.nan
+            pd.DataFrame(values, columns=list("abc")).to_excel(writer, sheet_name=name, index=False)
+    app = settled(upload(open_app("complete", {"data": "file"}), book.getvalue(), "year.xlsx"))
+    sheets = control(app, "complete:table.sheet")
+    assert sheets.options[1:] == ["Spring", "Autumn"] and "Sheet or variable" in words(app)
+    sheets.set_value("2")
+    assert marked(settled(app)) == ["80"]
+    assert marked(settled(upload(app, TABLE))) == ["3", "4", "12"]

@@ -1,6 +1,6 @@
 import io
 import re
-from weakref import WeakSet
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,30 +9,48 @@ from PIL import Image
 from skimage import data
 
 import tl1
-from tests.ui.reading import charts, shared, slide, slider_value, words
-from tl1.experiments.runs import Method, Run
+from tests.ui.reading import (
+    charts,
+    control,
+    downloads,
+    held,
+    parts,
+    press,
+    ran,
+    shared,
+    slide,
+    slider_value,
+    words,
+)
+from tests.ui.reading import picture_file as png
 from tl1.files.image_masks import painted_mask
-from tl1.files.samples import sample_image
+from tl1.files.samples import SCRATCHES, sample_image, scratched_sample
 from tl1.imaging.inpainting import SOLVERS
 from tl1.imaging.quality import psnr
 from tl1.problems import InpaintingProblem
-from tl1.ui.inpaint.experiment import experiment_python
-from tl1.ui.inpaint.repair import Marking, repair_python
 
 PHOTO = data.chelsea()[60:180, 100:280]
 HOLE = np.zeros(PHOTO.shape[:2], bool)
 HOLE[50:56, 20:160] = True
 
 
-def png(pixels):
-    file = io.BytesIO()
-    Image.fromarray(pixels).save(file, "PNG")
-    return file.getvalue()
+STROKE = (6.0, ((20.0, 20.0), (90.0, 60.0)))
 
 
-def upload(app, role, contents, name="photo.png"):
-    app.file_uploader(f"inpaint:upload:{role}").set_value((name, contents, "image/png"))
+@pytest.fixture(autouse=True)
+def in_a_scratch_folder(tmp_path, monkeypatch):
+    """For the copied Python, which reads the uploads and writes the download."""
+    monkeypatch.chdir(tmp_path)
+
+
+def upload(app, role, contents, name=None):
+    Path(name := name or f"{role}.png").write_bytes(contents)
+    control(app, f"inpaint:upload:{role}").set_value((name, contents, "image/png"))
     return app
+
+
+def own_of(app):
+    return held(app, "inpaint:desk").own
 
 
 def shown_psnr(app):
@@ -40,14 +58,14 @@ def shown_psnr(app):
 
 
 def repaired(app):
-    own = app.session_state["inpaint:photo"] or app.session_state["inpaint:practice"]
-    return own._part[0].photo(own.photo).pixels
+    [file] = [file for name, file in downloads(app).items() if "repaired" in name]
+    return np.asarray(Image.open(io.BytesIO(file)).convert("RGB"))
 
 
-def ran(program):
-    names = {}
-    exec(program, names)
-    return names
+def assert_the_python_writes_the_download(app):
+    [(name, file)] = [item for item in downloads(app).items() if "repaired" in item[0]]
+    ran(shared(app, "inpaint")[1])
+    assert Path(name).read_bytes() == file
 
 
 def test_the_score_is_that_of_the_library(open_app):
@@ -59,7 +77,7 @@ def test_the_score_is_that_of_the_library(open_app):
 
 
 def test_picking_a_kind_of_damage_picks_its_usual_share(open_app, settled):
-    app = open_app("inpaint", {"size": 64})
+    app = open_app("inpaint", {"size": 64, "amount": 0.6})
     app.selectbox("inpaint:damage").set_value("scratches")
     assert slider_value(settled(app), "inpaint:amount") == 0.05
 
@@ -75,7 +93,7 @@ def test_the_thesis_preset_recovers_its_low_rank_picture(open_app, settled):
     app = open_app("inpaint", {"size": 64, "damage": "text"})
     next(button for button in app.button if "thesis" in button.label).click()
     settled(app)
-    assert app.selectbox("inpaint:method.solver").value == "lowrank"
+    assert control(app, "inpaint:method.solver").value == "lowrank"
     assert (slider_value(app, "inpaint:rank"), slider_value(app, "inpaint:amount")) == (40, 0.7)
     assert shown_psnr(app)[0] > 40
 
@@ -88,30 +106,42 @@ def test_the_ends_of_the_sliders_give_a_picture(open_app, solver, ends):
     assert "PSNR" in words(app) and not app.error
 
 
-def test_an_upload_is_shrunk_for_an_experiment_and_the_page_says_so(
-    open_app, settled, tmp_path, monkeypatch
-):
-    app = open_app("inpaint", {"size": 64, "grey": "true"})
+def test_an_upload_is_shrunk_for_an_experiment_and_the_page_says_so(open_app, settled):
+    app = open_app("inpaint", {"use": "experiment", "size": 64, "grey": "true"})
     settled(upload(app, "photo", png(PHOTO), "it's.png"))
     assert "shrunk to 64×43" in words(app)
     assert "shrunk" not in words(open_app("inpaint", {"size": 64, "grey": "true"}))
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "it's.png").write_bytes(png(PHOTO))
-    run = Run(InpaintingProblem(size=64, grey=True))
-    names = ran(experiment_python(run, app.session_state["inpaint:photo"]))
+    names = ran(shared(app, "inpaint")[1])
     expected = psnr(names["result"].x, names["original"])
-    assert shown_psnr(app) == [pytest.approx(expected, abs=0.02)]
+    assert shown_psnr(app) == [pytest.approx(expected, abs=0.006)]
+
+
+@pytest.mark.parametrize("size", [64, 192])
+def test_the_experiment_scores_a_visitors_own_damage(size, open_app, settled):
+    app = open_app("inpaint", {"use": "experiment", "size": size, "damage": "mask"})
+    settled(upload(settled(upload(app, "photo", png(PHOTO))), "mask", png(HOLE)))
+    names = ran(shared(app, "inpaint")[1])
+    assert names["missing"].mean() == pytest.approx(HOLE.mean(), rel=0.1)
+    expected = psnr(names["result"].x, names["original"])
+    assert shown_psnr(app) == [pytest.approx(expected, abs=0.006)]
+    assert "mask of the image's size" in words(settled(upload(app, "mask", png(HOLE.T))))
+
+
+def test_on_wide_holes_a_penalty_has_an_effect_or_is_not_offered(open_app, settled):
+    app = open_app("inpaint", {"size": 128, "damage": "holes", "seed": 1})
+    assert "All came from the picture's own" in words(app)
+    assert "Penalty" not in {box.label for box in app.selectbox}
+    pictures = parts(settled(press(app, "Six penalties and L1"))).values()
+    assert len(set(shown_psnr(app)[:-1])) >= 6 and sum("picture" in p for p in pictures) == 8
 
 
 def test_repair_opens_on_a_finished_repair_that_its_python_repeats(open_app):
     app = open_app("inpaint", {"use": "repair"})
     assert "Filled in" in words(app) and "PSNR" not in words(app)
-    own = app.session_state["inpaint:practice"]
-    under = painted_mask(own.strokes, own.photo.shape)
-    clean = sample_image("coffee")[under]
-    assert psnr(repaired(app)[under] / 255, clean) > psnr(own.photo.floats()[under], clean) + 6
-    x = ran(repair_python(own, Marking("brush"), Method()))["result"].x
-    assert np.abs(x - repaired(app) / 255)[under].mean() < 1 / 255
+    under = painted_mask(((9, SCRATCHES[0]),), (400, 600))
+    clean, scratched = sample_image("coffee")[under], scratched_sample().floats()[under]
+    assert psnr(repaired(app)[under] / 255, clean) > psnr(scratched, clean) + 6
+    assert_the_python_writes_the_download(app)
 
 
 def test_a_mask_file_marks_the_damage_and_a_bad_one_is_explained(open_app, settled):
@@ -125,24 +155,59 @@ def test_a_mask_file_marks_the_damage_and_a_bad_one_is_explained(open_app, settl
     assert changed[HOLE].mean() > 0.5 and not changed[~HOLE].any()
     slide(app, "inpaint:repair.noise", 0.05)
     assert (repaired(settled(app)) != PHOTO)[~HOLE].mean() > 0.5
+    assert_the_python_writes_the_download(app)
+
+    settled(upload(app, "photo", png(PHOTO[::-1]), "next.png"))  # the mask and the noise end here
+    assert "Paint over what should go" in words(app) and not downloads(app)
+    control(app, "inpaint:mask").set_value("file")
+    assert "Upload the mask" in words(settled(app))
 
 
-def test_transparent_pixels_are_filled_unasked(open_app, settled):
+def test_a_cut_out_opens_ready_to_paint_and_its_transparency_is_filled_on_request(
+    open_app, settled
+):
     erased = np.dstack([PHOTO, ~HOLE * np.uint8(255)]) * ~HOLE[..., None]
     app = settled(upload(open_app("inpaint", {"use": "repair"}), "photo", png(erased)))
-    assert f"Filled in {HOLE.sum()} pixels" in words(app)
+    assert "Paint over what should go" in words(app) and "Filled in" not in words(app)
+    assert f"Filled in {HOLE.sum()} pixels" in words(
+        settled(press(app, "Fill the transparent pixels"))
+    )
     assert psnr(repaired(app)[HOLE] / 255, PHOTO[HOLE] / 255) > 22
-    app.selectbox("inpaint:mask").set_value("brush").run().selectbox("inpaint:mask").set_value(
-        "alpha"
-    ).run()
-    assert "Paint over what should go" in words(settled(upload(app, "photo", png(PHOTO))))
+    assert_the_python_writes_the_download(app)
+    assert "Filled in" not in words(settled(upload(app, "photo", png(erased[::-1]))))
+
+
+def painted(open_app, settled):
+    app = settled(upload(open_app("inpaint", {"use": "repair"}), "photo", png(PHOTO)))
+    own_of(app).strokes = (STROKE,)
+    return settled(app)
 
 
 def test_a_bad_file_leaves_the_last_photograph_and_its_strokes(open_app, settled):
-    app = settled(upload(open_app("inpaint", {"use": "repair"}), "photo", png(PHOTO)))
-    app.session_state["inpaint:photo"].strokes = ((6.0, ((20.0, 20.0), (90.0, 60.0))),)
+    downloads(app := painted(open_app, settled))
     settled(upload(app, "photo", b"no picture", "notes.jpg"))
     assert "not an image" in words(app) and "original size, 180×120" in words(app)
+
+
+@pytest.mark.parametrize("replacing", [True, False])
+def test_an_unsaved_repair_goes_only_once_that_is_agreed(replacing, open_app, settled):
+    def leave():
+        if replacing:
+            upload(app, "photo", png(PHOTO[:50]), "next.png")
+        elif control(app, "inpaint:upload:photo").value:
+            control(app, "inpaint:upload:photo").clear()
+        else:
+            press(app, "Remove photo.png")
+        assert "Your repair of photo.png is not saved" in words(settled(app))
+        assert "original size, 180×120" in words(app)
+
+    app = painted(open_app, settled)
+    leave()
+    assert "not saved" not in words(settled(press(app, "Keep my repair")))
+    assert own_of(app).strokes == (STROKE,)
+    leave()
+    assert "180×120" not in words(settled(press(app, "Discard it")))
+    assert own_of(app).name == "next.png" if replacing else own_of(app) is None
 
 
 def test_a_photograph_that_comes_by_no_link_is_repaired_and_its_type_is_offered(open_app, settled):
@@ -150,17 +215,17 @@ def test_a_photograph_that_comes_by_no_link_is_repaired_and_its_type_is_offered(
     tifffile.imwrite(file, PHOTO[..., 0].astype(np.int16) - 120)
     app = settled(upload(open_app("inpaint", wait=False), "photo", file.getvalue(), "heights.tif"))
     assert "Paint over what should go" in words(app)
-    app.session_state["inpaint:photo"].strokes = ((6.0, ((20.0, 20.0), (90.0, 60.0))),)
-    assert not settled(app).warning and app.button_group("inpaint:format:TIFF").value == "TIFF"
+    own_of(app).strokes = (STROKE,)
+    assert not settled(app).warning and control(app, "inpaint:photo.format").value == "TIFF"
     assert "cannot hold" in words(
-        settled(app.button_group("inpaint:format:TIFF").set_value("PNG").run())
+        settled(control(app, "inpaint:photo.format").set_value("PNG").run())
     )
 
 
 def test_undo_brings_a_repair_back_and_another_try_changes_only_the_last_hole(open_app, settled):
     app = settled(upload(open_app("inpaint", {"use": "repair"}), "photo", png(PHOTO)))
     own, strokes = (
-        app.session_state["inpaint:photo"],
+        own_of(app),
         ((32.0, ((40.0, 60.0),)), (32.0, ((130.0, 50.0),))),
     )
     results = []
@@ -171,16 +236,14 @@ def test_undo_brings_a_repair_back_and_another_try_changes_only_the_last_hole(op
     next(button for button in app.button if button.label == "Another try").click()
     changed = (repaired(settled(app)) != results[1]).any(axis=2)
     assert changed.any() and not changed[~painted_mask(strokes[1:], changed.shape)].any()
+    assert_the_python_writes_the_download(app)
+    own.strokes = own.strokes[:-1]  # as Undo does
+    assert (repaired(settled(app)) == results[1]).all()
 
 
 def test_a_photograph_past_the_servers_bound_is_refused_politely(open_app, settled, monkeypatch):
-    monkeypatch.setattr("tl1.ui.shell.uploads._everyone", WeakSet())
+    monkeypatch.setattr("tl1.ui.work.tabs._with_work", {})
     monkeypatch.setenv("TL1_UPLOAD_MEGABYTES", "1")
     app = open_app("inpaint", {"use": "repair"})
     assert "Sorry" in words(settled(upload(app, "photo", png(np.zeros((900, 900), np.uint8)))))
     assert "Sorry" not in words(settled(upload(app, "photo", png(PHOTO))))
-
-
-def test_a_released_close_up_link_sets_the_view(open_app):
-    query = shared(open_app("inpaint", {"use": "repair", "show": "close"}), "inpaint")[0]
-    assert (query["show"], query["wipe"], query["zoom"]) == ("after", "0.5", "1.67")

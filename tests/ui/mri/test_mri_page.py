@@ -5,7 +5,16 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from tests.ui.reading import series, shared, slider_value, words
+from tests.ui.reading import (
+    control,
+    picture_file,
+    press,
+    series,
+    settings_of,
+    shared,
+    slider_value,
+    words,
+)
 from tl1 import InputError
 from tl1.problems import MriProblem
 from tl1.problems.kspace import phantom
@@ -74,7 +83,7 @@ def test_a_photograph_comes_with_advice_when_the_data_are_few(open_app):
 
 
 def test_a_link_that_names_the_penalty_gets_the_gradients_own(open_app):
-    query = shared(open_app("mri", SMALL | {"method.penalty": "tl1"}), "mri")[0]
+    query = settings_of(open_app("mri", SMALL | {"method.penalty": "tl1"}))
     assert query["method.tl1.a"] == "0.3"
 
 
@@ -101,3 +110,11 @@ def test_strokes_are_shortened_for_the_link_once_and_for_all():
     assert (before ^ after).sum() < 0.25 * before.sum()
     with pytest.raises(InputError, match="no room"):
         strokes_as_text(strokes * 40)
+
+
+def test_painting_the_sampling_keeps_an_uploaded_image(open_app, settled):
+    app = open_app("mri", {"image": "upload", "size": 32})
+    control(app, "mri:upload").set_value(("mine.png", picture_file(np.eye(32) > 0), "image/png"))
+    press(settled(app), "Paint my own sampling")
+    query, python = shared(settled(app), "mri")
+    assert (query["image"], query["pattern"]) == ("upload", "blank") and "mine.png" in python

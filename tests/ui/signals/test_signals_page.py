@@ -1,9 +1,12 @@
+import io
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.io import wavfile
 
-from tests.ui.reading import parts, series, shared, words
+from tests.ui.reading import downloads, parts, ran, series, shared, upload, words
 from tl1.files.recordings import sample_recording
 from tl1.plots.parts import unpacked
 
@@ -50,3 +53,40 @@ def test_the_lesson_says_what_its_figure_shows(open_app):
     assert least_squares < 2 and l1 > 8 and auto > l1 + 5
     least_squares, l1, _ = shown(basis="none")
     assert l1 < least_squares
+
+
+def with_upload(open_app, settled, name, content):
+    Path(name).write_bytes(content)
+    return settled(upload(open_app("signals", {"signal": "own"}), "signals:upload", name, content))
+
+
+@pytest.mark.parametrize("heading", ["temp", "code"])  # the second is taken for identifiers
+def test_a_repaired_log_keeps_every_column(heading, open_app, settled, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    level = np.round(500 + 100 * np.sin(np.arange(90) / 6))
+    rows = [f'2024-01-{1 + t % 28:02},{v:g},north,"ok, {t}"' for t, v in enumerate(level)]
+    rows[40] = re.sub(r",\d+,", ",,", rows[40])
+    lines = [f"date,{heading},station,note", *rows]
+    app = with_upload(open_app, settled, "log.csv", "\r\n".join(lines).encode())
+    saved = downloads(app)["log-repaired.csv"]
+    back = saved.decode().split("\r\n")
+    date, value, rest = back.pop(41).split(",", 2)
+    assert f"{date},,{rest}" == lines.pop(41) and back == lines
+    assert float(value) == pytest.approx(level[40], abs=2)
+    ran(shared(app, "signals")[1])
+    assert Path("log-repaired.csv").read_bytes() == saved
+
+
+def test_a_dropout_in_one_channel_is_filled_and_a_sound_with_none_says_so(
+    open_app, settled, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    whole = np.round(9000 * np.sin(np.outer(np.arange(4000), [0.21, 0.13]))).astype(np.int16)
+    damaged = whole.copy()
+    damaged[2000:2100, 1] = 0
+    wavfile.write(file := io.BytesIO(), 8000, damaged)
+    app = with_upload(open_app, settled, "a.wav", file.getvalue())
+    repaired = wavfile.read(io.BytesIO(downloads(app)["a-repaired.wav"]))[1]
+    assert np.abs(repaired - whole).max() < 50 and (repaired == whole)[damaged == whole].all()
+    wavfile.write(file := io.BytesIO(), 8000, whole[:600])
+    assert "No dropouts found" in words(with_upload(open_app, settled, "b.wav", file.getvalue()))

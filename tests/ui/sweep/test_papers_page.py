@@ -15,6 +15,7 @@ def test_published_numbers_and_verdicts_are_shown(open_app, monkeypatch):
     app = open_app("papers", {"paper": "zhang-xin", "experiment": name})
     assert series(app, "DCATL1")[1].tolist() == [1]
     assert series(app, "DCATL1, published")[1] == pytest.approx([1, 1, 0.98, 0.74, 0.19, 0.05])
+    assert "Published" in [each["name"] for each in charts(app)[0] if each["legend"]]
     text = " ".join(block.value for block in app.markdown)
     assert "[Undecided]" in text and "[Not run]" in text
 

@@ -6,7 +6,7 @@ from tl1.experiments import sweep_file
 from tl1.experiments.results import Results
 from tl1.plots.sweeps import quantity
 from tl1.problems import SparseProblem
-from tl1.ui.shell.settings import Settings
+from tl1.ui.shell.links import as_query
 from tl1.ui.sweep.controls import PRESETS
 from tl1.ui.sweep.quantities import OFFERED, parse_values, require_sliders, within_caps
 
@@ -85,7 +85,7 @@ def test_each_quantity_opens_on_a_sweep_whose_trials_have_links(kind, open_app, 
         for method, place in ((0, 0), (1, -1)):
             run = shown[-1].run(method, shown[-1].points[place], 3)
             view = {"view": "matrix"} if kind == "sparse" else {}  # its job's key is the run
-            target = open_app(run.problem.call, Settings.as_query(run.link() | view))
+            target = open_app(run.problem.call, as_query(run.link() | view))
             assert not target.warning, name
             assert (opened[-1][0][:2], opened[-1][1]) == ((run.problem, run.seed), run.method), name
     for preset in [button for button in app.button if not button.key]:

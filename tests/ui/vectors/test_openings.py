@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from tests.ui.reading import parts, shared, slide, words
+from tests.ui.reading import control, parts, shared, slide, slider_value, words
 from tl1.plots.parts import unpacked
 from tl1.problems import SparseProblem
 
 
 def model(app):
-    return app.selectbox("recover:method.model").value
+    return control(app, "recover:method.model").value
 
 
 def test_the_model_follows_the_noise_until_it_is_chosen(open_app, settled):
@@ -20,7 +20,7 @@ def test_the_model_follows_the_noise_until_it_is_chosen(open_app, settled):
     reloaded = open_app("recover", shared(app, "recover")[0])
     assert model(settled(slide(reloaded, "recover:noise", 0.0))) == exact
 
-    app.selectbox("recover:method.model").set_value(exact)
+    control(app, "recover:method.model").set_value(exact)
     assert model(settled(slide(settled(app), "recover:noise", 0.2))) == exact
     assert "Choose the model **Fit to within the noise**" in words(app)
 
@@ -47,7 +47,7 @@ def test_compare_opens_on_reconstructions_and_one_click_gives_seven(open_app, se
     app = open_app("compare")
     assert list(parts(app)) == [f"Reconstruction {number}" for number in range(1, 5)]
     titles = [
-        part["title"].split(":")[0].split(" (")[0] for part in six_with_l1(app, settled).values()
+        part["title"].split("\n")[0].split(" (")[0] for part in six_with_l1(app, settled).values()
     ]
     assert titles == ["L1", "TL1", "L1 − L2", "Lp", "MCP", "SCAD", "PiE"]
 
@@ -67,6 +67,26 @@ def test_the_seven_inpaint_differently_and_unlike_l0(open_app, settled):
     assert len(pictures | {l0["picture"]}) == 9  # with the original
 
 
-def test_a_link_that_names_a_penalty_keeps_the_librarys_parameters(open_app):
-    query = shared(open_app("penalties", {"penalties": "mcp"}), "penalties")[0]
-    assert (query["mcp.alpha"], query["mcp.beta"]) == ("5.0", "0.1")
+def test_the_assumed_noise_and_sparsity_go_on_following_after_a_link(open_app, settled):
+    app = settled(slide(open_app("recover", {"k": 10}), "recover:noise", 0.0012))
+    again = settled(slide(open_app("recover", shared(app, "recover")[0]), "recover:noise", 0.025))
+    assert slider_value(again, "recover:method.noise") == 0.025 and "TL1: recovered" in words(again)
+    link = shared(open_app("compare", {"method1.solver": "hard", "k": 5}), "compare")[0]
+    again = settled(slide(open_app("compare", link), "compare:k", 9))
+    assert slider_value(again, "compare:method1.sparsity") == 9
+
+
+def test_a_browsers_old_value_is_not_taken_for_a_choice(open_app, settled):
+    app = open_app("recover", {"k": 10})
+    old = control(app, "recover:method.model").key
+    settled(slide(app, "recover:noise", 0.01))
+    app.session_state[old] = "equality"  # as a message would say that was already on its way
+    assert model(settled(slide(app, "recover:noise", 0.02))) == "noise-ball"
+    assert "method.model" not in shared(app, "recover")[0]
+
+
+def test_side_by_side_has_one_scale_in_each_row(open_app, settled):
+    shown = six_with_l1(open_app("penalties", {"view": "apart"}), settled)
+    for row in ("Penalty", "Level lines", "Threshold curve", "Proximal objective"):
+        plots = [part for name, part in shown.items() if name.startswith(f"{row} of ")]
+        assert len(plots) == 7 and len({str((plot["x"], plot["y"])) for plot in plots}) == 1

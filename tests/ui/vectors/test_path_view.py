@@ -1,8 +1,10 @@
+import io
+
 import numpy as np
 import pytest
 
 import tl1
-from tests.ui.reading import parts, slide, words
+from tests.ui.reading import downloads, parts, ran, shared, slide, words
 from tl1.plots.parts import unpacked
 from tl1.problems import SparseProblem
 
@@ -28,3 +30,28 @@ def test_a_released_link_to_compare_shows_the_path_that_it_names(open_app):
     assert not app.warning and "TL1 (a=1) at λ" in words(app)
     assert {"L1", "TL1 (a=1)"} <= set(lines(app))
     assert np.nanmax(abs(lines(app, "Coefficients along the path")["True spikes"]["y"])) > 0.5
+
+
+@pytest.mark.parametrize("shift", [-3, 0, 10])
+def test_the_python_and_the_download_are_the_fit_at_the_slider(shift, open_app):
+    app = open_app("recover", LINK | {"k": 10, "noise": 0.06, "shift": shift})
+    x = ran(shared(app, "recover")[1])["result"].x
+    assert f": {np.count_nonzero(x)} non-zero" in words(app)
+    assert tl1.read_matrix(io.BytesIO(downloads(app)["x.csv"])).ravel() == pytest.approx(x)
+
+
+def test_compares_python_traces_every_path_that_it_draws(open_app):
+    app = open_app("compare", LINK | {"path": 2})
+    names = ran(shared(app, "compare")[1])
+    assert len(names["paths"]) == 4
+    for label, result in names["paths"].items():
+        assert lines(app)[label]["y"] == pytest.approx(result.details["path"].errors)
+    assert lines(app)["λ"]["x"][0] == pytest.approx(names["result"].details["lam"])
+
+
+@pytest.mark.parametrize(("route", "prefix"), [("recover", "method."), ("compare", "method1.")])
+def test_a_path_offers_no_solver_or_model_but_keeps_them_for_other_views(route, prefix, open_app):
+    app = open_app(route, LINK | {f"{prefix}solver": "omp"})
+    labels = {box.label for box in app.selectbox}
+    assert "Penalty" in labels and not labels & {"Solver", "Model"} and not app.warning
+    assert shared(app, route)[0][f"{prefix}solver"] == "omp"

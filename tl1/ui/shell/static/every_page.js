@@ -72,9 +72,9 @@ window.tl1Listens ??= (() => {
   // Streamlit names its HTTP library where an upload breaks off.
   const CUT_OFF = "The upload broke off. Check the connection, and press the file's name to try again.";
   new MutationObserver(() => {
-    for (const each of document.querySelectorAll('.stFileChip [role="alert"], [data-testid^="stTooltip"] p')) {
-      const text = [...each.childNodes].find((node) => node.nodeValue?.includes("AxiosError"));
-      if (text) text.nodeValue = CUT_OFF;
+    for (const each of document.querySelectorAll('.stFileChip [role="alert"], [role="tooltip"]')) {
+      const texts = document.createTreeWalker(each, NodeFilter.SHOW_TEXT);
+      while (texts.nextNode()) if (texts.currentNode.data.includes("AxiosError")) texts.currentNode.data = CUT_OFF;
     }
   }).observe(document.body, { childList: true, subtree: true });
 
