@@ -72,5 +72,6 @@ nav:
   - The project:
       - architecture.md
       - extending.md
+      - CHANGELOG.md
       - CONTRIBUTING.md
       - assets/CREDITS.md

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -107,17 +108,29 @@ def wait_until_idle(page):
     assert page.get_by_test_id("stException").count() == 0
 
 
-def pick(combobox, option):
+def with_list_open(combobox, act):
     """A list closes when its panel scrolls, as one does while it unfolds, so try a few times."""
     for tries_left in reversed(range(6)):
         try:
             if combobox.get_attribute("aria-expanded") != "true":
                 combobox.click()
-            combobox.page.get_by_role("option", name=option).click(timeout=5_000)
-            return
+            return act(partial(combobox.page.get_by_role, "option"))
         except TimeoutError:
             if not tries_left:
                 raise
+    return None
+
+
+def pick(combobox, option):
+    with_list_open(combobox, lambda options: options(name=option).click(timeout=5_000))
+
+
+def options_of(combobox):
+    def read(options):
+        options().first.hover(timeout=5_000)
+        return options().all_inner_texts()
+
+    return with_list_open(combobox, read)
 
 
 def slider(page, label):

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from tests.browser.dragging import hold, on_slider, part
 from tests.browser.measuring import PHONE, PROJECTOR
-from tests.browser.serving import go_to, slider, wait_until_idle
+from tests.browser.serving import go_to, options_of, slider, wait_until_idle
 from tests.course.claims import COURSE
 
 pytestmark = pytest.mark.thorough
@@ -22,7 +22,7 @@ def test_answers_are_kept_one_by_one_and_home_offers_to_continue(visit):
     go_to(page, "Home")
     page.get_by_role("link", name="Continue with lesson 2.").click()
     page.get_by_role("button", name="Yes, all of them").click()
-    page.get_by_role("combobox", name="Lesson").click()
+    options_of(page.get_by_role("combobox", name="Lesson"))
     expect(page.locator("[role=option].tl1-done")).to_have_text(
         [f"2. {COURSE.lessons['enough'].title}"]
     )

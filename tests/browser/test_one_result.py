@@ -1,7 +1,7 @@
 """A seeded walk over the controls, with an upload, a reload, Back and a restart of the server.
 
 Wherever it stops, the link must open on what the page shows, and the Python must give the numbers
-that it shows and downloads. TL1_WALK=30 takes a longer walk, with other steps.
+that it shows and downloads. TL1_WALK=8 takes a longer walk, with other steps.
 """
 
 import io
@@ -18,7 +18,7 @@ from playwright.sync_api import expect
 from skimage import data
 
 from tests.browser.dragging import address
-from tests.browser.serving import Restartable, pick, wait_until_idle
+from tests.browser.serving import Restartable, options_of, pick, wait_until_idle
 from tests.browser.viewing import drag, stage
 from tl1.problems import SparseProblem
 from tl1.tables import read_vector, table_bytes
@@ -99,11 +99,7 @@ class Walk:
                     control.press(key)
                 control.blur()
             elif kind == kinds[1]:
-                control.click()
-                expect((options := page.get_by_role("option")).first).to_be_visible()
-                pick(
-                    control, re.compile(f"^{re.escape(rng.choice(options.all_inner_texts()[:6]))}$")
-                )
+                pick(control, re.compile(f"^{re.escape(rng.choice(options_of(control)[:6]))}$"))
             else:
                 control.click()
             wait_until_idle(page)

@@ -1,4 +1,4 @@
-"""Freeing the sessions of visitors who have gone, with their uploads."""
+"""Freeing the sessions of visitors who have gone. Their uploads then give way: see tabs.py."""
 
 import time
 from collections.abc import Mapping
