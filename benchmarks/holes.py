@@ -25,9 +25,10 @@ from sklearn.datasets import load_sample_image
 import tl1
 from benchmarks.common import command_line, package_file, table
 from tl1.files.images import read_photo
-from tl1.files.photo import Photo, to_depth, to_grey
-from tl1.imaging.inpainting.retouch import Retouch
+from tl1.files.photo import Photo
+from tl1.files.retouch import Retouch
 from tl1.imaging.inpainting.windows import bounding_box, grown
+from tl1.imaging.pixels import to_depth, to_grey
 from tl1.imaging.quality import grain, psnr
 
 CELL = 176

@@ -18,8 +18,9 @@ from threadpoolctl import threadpool_limits
 import tl1
 from benchmarks.common import command_line, table
 from benchmarks.holes import phone_photo, whole_command
-from tl1.files.photo import Photo, to_depth, to_grey
+from tl1.files.photo import Photo
 from tl1.files.samples import SAMPLES, sample_image
+from tl1.imaging.pixels import to_depth, to_grey
 from tl1.problems.damage import USUAL_AMOUNT, InpaintingProblem
 
 THIN = ("random", "scratches", "text")

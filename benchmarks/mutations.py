@@ -24,9 +24,9 @@ import numpy as np
 from benchmarks import originals
 from benchmarks.common import command_line, peak_megabytes, table
 from tl1 import InputError, read_image
-from tl1.files.pictures.decoding import read_photo
-from tl1.files.pictures.masks import read_mask
-from tl1.files.pictures.photo import Photo
+from tl1.files.image_masks import read_mask
+from tl1.files.images import read_photo
+from tl1.files.photo import Photo
 from tl1.files.pictures.saving import require_writable
 from tl1.files.recordings import Recording
 from tl1.files.sounds import read_sound

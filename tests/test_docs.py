@@ -56,7 +56,7 @@ def test_links_lead_somewhere(page):
 
 ON_EVERY_PAGE = """
 import pytest
-from tests.ui.reading import link_notices, parts, shared, words
+from tests.ui.reading import link_notices, parts, settings_of, words
 
 @pytest.mark.parametrize("route, query", [
     ("penalties", {"penalties": "capped-log"}),
@@ -71,7 +71,7 @@ from tests.ui.reading import link_notices, parts, shared, words
 def test_capped_log_is_on_the_page(route, query, open_app, stopped):
     app = stopped(open_app(route, query, wait=False))
     assert not link_notices(app) and not app.error
-    assert any(name.endswith("capped-log.s") for name in shared(app, route)[0])
+    assert any(name.endswith("capped-log.s") for name in settings_of(app))
 
 def test_capped_log_is_public():
     from tl1.penalties import CappedLog

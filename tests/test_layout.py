@@ -14,28 +14,18 @@ LAYERS = [
     ["course"],
     ["plots"],
     ["experiments"],
-    ["signals", "tables"],
+    ["problems"],
+    ["files", "tables"],
+    ["signals"],
     ["sparse"],
     ["imaging"],
-    ["problems"],
     ["lowrank", "printed"],
-    ["solver", "files"],
+    ["solver"],
     ["penalties", "driver", "missing"],
     ["parameters", "arrays"],
     ["errors", "words"],
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
-# Released import paths of code that has moved. They only re-export it.
-RELEASED = [
-    ("files", "documents"),
-    ("files", "image_masks"),
-    ("files", "images"),
-    ("files", "matrices"),
-    ("files", "photo"),
-    ("files", "systems"),
-    ("files", "typed"),
-    ("lowrank", "tables"),
-]
 # Within ui/, likewise. Each of its other folders serves a page, and stands above these.
 UI_LAYERS = ["viewer", "shell", "live", "work", "internals"]
 
@@ -63,14 +53,9 @@ def test_imports_point_down():
     assert not [
         (source, target)
         for source, target in OWN
-        if source not in RELEASED
-        and target[:1] not in (source[:1], ("__version__",))
+        if target[:1] not in (source[:1], ("__version__",))
         and not (target and DEPTH[target[0]] > DEPTH[source[0]])
     ]
-
-
-def test_our_own_code_does_not_use_the_paths_kept_for_older_programs():
-    assert not [(source, target) for source, target in OWN if target[:2] in RELEASED]
 
 
 def test_no_page_imports_another_pages_package_but_the_lessons():
@@ -122,7 +107,7 @@ def test_no_files_or_folders_import_each_other():
     """Each import counts between the two entries of the folder in which their paths part."""
     needs = defaultdict(set)
     for source, target in OWN:
-        if source not in RELEASED and target != ("__version__",):
+        if target != ("__version__",):
             target = file_of(target)
             shared = next(n for n, name in enumerate(source) if name != target[n])
             needs[source[: shared + 1]].add(target[: shared + 1])

@@ -5,9 +5,9 @@ from importlib import import_module
 from tl1 import experiments, penalties, problems
 from tl1.driver import Result, Step
 from tl1.errors import InputError
-from tl1.files.pictures.decoding import read_image
+from tl1.files.images import read_image
+from tl1.files.retouch import retouch
 from tl1.imaging.inpainting import inpaint
-from tl1.imaging.inpainting.retouch import retouch
 from tl1.imaging.mri import reconstruct_mri
 from tl1.lowrank import complete
 from tl1.sparse import along_path, recover

@@ -12,7 +12,7 @@ from skimage import data
 from tl1 import InputError
 from tl1.files.image_masks import read_mask
 from tl1.files.images import read_photo
-from tl1.imaging.inpainting.repair import repair
+from tl1.files.repair import repair
 
 CAT = data.chelsea()[100:164, 150:214]
 HOLE = np.zeros((64, 64), bool)

@@ -5,10 +5,11 @@ from skimage import data
 
 import tl1
 from tl1.files.image_masks import painted_mask
-from tl1.files.photo import Photo, to_depth
+from tl1.files.photo import Photo
+from tl1.files.repair import repair
 from tl1.imaging.inpainting.exemplar import scales, wide_holes
 from tl1.imaging.inpainting.exemplar.outlines import Outline
-from tl1.imaging.inpainting.repair import repair
+from tl1.imaging.pixels import to_depth
 from tl1.imaging.quality import grain, psnr
 from tl1.problems.damage import damage_mask
 

@@ -9,11 +9,12 @@ from scipy.optimize import minimize
 from skimage.restoration import inpaint_biharmonic
 
 import tl1
-from tl1.files.photo import Photo, to_depth
+from tl1.files.photo import Photo
+from tl1.files.repair import repair
 from tl1.files.samples import sample_image
 from tl1.imaging.inpainting import SOLVERS, tiles
 from tl1.imaging.inpainting.methods import inpaint_pixels
-from tl1.imaging.inpainting.repair import repair
+from tl1.imaging.pixels import to_depth
 from tl1.imaging.quality import psnr
 from tl1.penalties import L0, L1, PENALTIES, TL1
 from tl1.problems import InpaintingProblem

@@ -1,20 +1,47 @@
-"""Programs written for earlier releases still run.
+"""Programs that follow the last release's manual still run, to much the same results.
 
-Each .txt holds the Python examples of one page of a release's manual, unchanged. Those that the
-second release added or changed begin with "second-". The two `shared.txt` hold what "Copy as
-Python" gave. Sweep files and links are pinned beside the tests of those.
+Each .txt holds the Python examples of one page of that manual, unchanged, and `shared.txt` what
+its "Copy as Python" gave. Sweep files, lessons and links are pinned beside the tests of those.
 """
 
-import sys
+import json
 from pathlib import Path
-from types import ModuleType
 
+import numpy as np
 import pytest
 
+import tl1
 
-@pytest.mark.parametrize("path", sorted(Path(__file__).parent.glob("*.txt")), ids=lambda p: p.stem)
-def test_a_released_example_runs_unchanged(path, tmp_path, monkeypatch):
+HERE = Path(__file__).parent
+# For each program: the shape and the length of each array and result that it left, in that release.
+LEFT = json.loads((HERE / "left.json").read_text("utf-8"))
+SLOW = {"gallery", "shared"}
+
+
+def left_by(path):
+    names, found = {"__name__": "__main__"}, {}
+    for number, program in enumerate(path.read_text("utf-8").split("\n# ---\n")):
+        exec(compile(program, path, "exec"), names)
+        for name, value in names.items():
+            value = value.x if isinstance(value, tl1.Result) else value
+            if isinstance(value, np.ndarray) and value.dtype.kind in "fc":
+                found[f"{number} {name}"] = [
+                    *value.shape,
+                    float(np.linalg.norm(np.nan_to_num(value))),
+                ]
+            elif isinstance(value, list | dict) and not name.startswith("_"):
+                found[f"{number} {name}"] = [len(value)]
+        if path.stem == "shared":
+            names = {"__name__": "__main__"}
+    return found
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.thorough] * (name in SLOW)) for name in LEFT]
+)
+def test_a_released_example_runs_unchanged(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setitem(sys.modules, "example", example := ModuleType("example"))
-    exec(compile(path.read_text("utf-8"), path, "exec"), vars(example))
-    assert any(not name.startswith("__") for name in vars(example))
+    found = left_by(HERE / f"{name}.txt")
+    assert found.keys() == LEFT[name].keys() and found
+    for key, then in LEFT[name].items():
+        assert found[key] == pytest.approx(then, rel=0.05), key  # solvers may improve

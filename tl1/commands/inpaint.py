@@ -16,11 +16,11 @@ from tl1.commands.shared import (
     report,
 )
 from tl1.errors import InputError
-from tl1.files.pictures.decoding import read_photo
-from tl1.files.pictures.masks import MARKS, read_mask, transparent_pixels
+from tl1.files.image_masks import MARKS, read_mask, transparent_pixels
+from tl1.files.images import read_photo
 from tl1.files.pictures.saving import FORMATS, require_writable
+from tl1.files.repair import repair
 from tl1.imaging.inpainting import SOLVERS
-from tl1.imaging.inpainting.repair import repair
 from tl1.parameters import look_up
 
 

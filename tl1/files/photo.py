@@ -1,7 +1,60 @@
-"""The public names for a decoded picture."""
+"""A picture that was read from a file, and can be shrunk, cropped and saved again."""
 
-from tl1.files.pictures.colour import srgb_transform, to_depth, to_grey, white_level
-from tl1.files.pictures.photo import Photo
-from tl1.files.pictures.saving import FORMATS
+from dataclasses import dataclass, replace
+from typing import Any
 
-__all__ = ["FORMATS", "Photo", "srgb_transform", "to_depth", "to_grey", "white_level"]
+import numpy as np
+from PIL import Image
+
+from tl1.arrays import Array
+from tl1.files.pictures.decoded import Decoded
+from tl1.files.pictures.saving import encode, lost_in
+from tl1.files.pictures.stored import Stored
+from tl1.imaging.pixels import to_depth, to_grey
+
+
+@dataclass(frozen=True, eq=False)
+class Photo(Decoded):
+    """Its fields are those of `Decoded`."""
+
+    @classmethod
+    def of(cls, stored: Stored, **fields: Any) -> "Photo":
+        pixels, alpha = stored.shown()
+        profile = None if stored.model == "cmyk" else stored.profile
+        return cls(pixels, alpha, profile, None if stored.is_plain else stored, **fields)
+
+    def with_samples(self, stored: Stored) -> "Photo":
+        """The same file with other samples in it."""
+        kept = "resolution", "format", "unread", "jpeg_settings"
+        return Photo.of(stored, **{name: getattr(self, name) for name in kept})
+
+    def shrunk(self, size: int) -> "Photo":
+        """Itself, or an 8-bit copy whose longer side is `size` if that is smaller."""
+        scale = size / max(self.shape)
+        if scale >= 1:
+            return self
+        height, width = (max(round(side * scale), 1) for side in self.shape)
+
+        def resized(plane: Array) -> Array:
+            picture = Image.fromarray(to_depth(plane, np.uint8))
+            return np.asarray(picture.resize((width, height), Image.Resampling.LANCZOS, None, 3.0))
+
+        alpha = None if self.alpha is None else resized(self.alpha)
+        return Photo(resized(self.pixels), alpha, self.profile)
+
+    def grey(self) -> Array:
+        """As floats in [0, 1]."""
+        return to_grey(self.floats())
+
+    def cropped(self, window: tuple[slice, slice]) -> "Photo":
+        alpha = None if self.alpha is None else self.alpha[window]
+        stored = self.stored and self.stored.cropped(window)
+        return replace(self, pixels=self.pixels[window], alpha=alpha, stored=stored)
+
+    def encoded(self, format: str = "PNG") -> bytes:
+        """A PNG, TIFF or JPEG file, whose only metadata are the profile and the resolution."""
+        return encode(self, format)
+
+    def losses(self, format: str) -> list[str]:
+        """In sentences, what `encoded` would not keep of the file that this was read from."""
+        return [*self.unread, *lost_in(self, format)]

@@ -1,11 +1,10 @@
 """The bundled photographs. Their credits are in assets/CREDITS.md."""
 
 from tl1.arrays import Array
+from tl1.files.image_masks import painted_mask
+from tl1.files.images import read_photo
 from tl1.files.locations import APP_ROOT
-from tl1.files.pictures.colour import to_grey
-from tl1.files.pictures.decoding import read_photo
-from tl1.files.pictures.masks import painted_mask
-from tl1.files.pictures.photo import Photo
+from tl1.files.photo import Photo
 from tl1.parameters import Parameter, look_up
 
 SAMPLES = {
@@ -26,8 +25,8 @@ def sample_image(name: str, *, grey: bool = False, size: int | None = None) -> A
     """A sample as floats in [0, 1], shrunk if its longer side is above `size`."""
     look_up("sample", name, SAMPLES)
     photo = read_photo(APP_ROOT / "assets" / f"{name}.png")
-    image = (photo if size is None else photo.shrunk(_SIZE.check(size))).floats()
-    return to_grey(image) if grey else image
+    photo = photo if size is None else photo.shrunk(_SIZE.check(size))
+    return photo.grey() if grey else photo.floats()
 
 
 def scratched_sample() -> Photo:

@@ -9,9 +9,9 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from tl1.arrays import Array
-from tl1.files.pictures.colour import to_grey
-from tl1.files.pictures.photo import Photo
+from tl1.files.photo import Photo
 from tl1.files.samples import SAMPLES, sample_image
+from tl1.imaging.pixels import to_grey
 from tl1.parameters import look_up, random_generator, tunable
 from tl1.problems.base import Problem
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from tl1.arrays import Array
+from tl1.files.image_masks import Strokes, painted_mask
+from tl1.files.images import read_photo
 from tl1.files.locations import APP_ROOT
-from tl1.files.pictures.decoding import read_photo
-from tl1.files.pictures.masks import Strokes, painted_mask
 from tl1.parameters import random_generator, tunable
 from tl1.problems.base import Problem
 

@@ -1,4 +1,4 @@
-"""Depths, grey and colour profiles."""
+"""Colour profiles."""
 
 import io
 
@@ -6,27 +6,10 @@ import numpy as np
 from PIL import Image, ImageCms
 
 from tl1.arrays import Array
+from tl1.imaging.pixels import to_depth, white_level
 
-_LUMA = np.array([0.2125, 0.7154, 0.0721])
 _RAMP = np.arange(256, dtype=np.uint8)[None]
 _CUBE = (np.indices((6, 6, 6)).reshape(3, 1, -1).T * 51).astype(np.uint8)
-
-
-def white_level(pixels: Array) -> int:
-    return int(np.iinfo(pixels.dtype).max) if pixels.dtype.kind == "u" else 1
-
-
-def to_depth(pixels: Array, dtype: type) -> Array:
-    """The same picture in uint8 or uint16."""
-    if pixels.dtype == dtype:
-        return pixels
-    top = np.iinfo(dtype).max
-    return np.rint(np.clip(pixels * (top / white_level(pixels)), 0, top)).astype(dtype)
-
-
-def to_grey(image: Array) -> Array:
-    """The luma of Rec. 709."""
-    return image if image.ndim == 2 else np.minimum(image @ _LUMA, 1.0)
 
 
 def in_srgb(pixels: Array, profile: bytes | None) -> Array:

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tl1.arrays import Array
-from tl1.files.pictures.colour import in_srgb, to_depth, white_level
+from tl1.files.pictures.colour import in_srgb
 from tl1.files.pictures.stored import Extra, Stored
+from tl1.imaging.pixels import to_depth, white_level
 
 
 class Resolution(NamedTuple):

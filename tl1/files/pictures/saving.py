@@ -11,9 +11,9 @@ from PIL import Image
 
 from tl1.arrays import Array
 from tl1.errors import InputError
-from tl1.files.pictures.colour import to_depth
 from tl1.files.pictures.decoded import Decoded, Resolution
 from tl1.files.pictures.stored import Stored
+from tl1.imaging.pixels import to_depth
 
 FORMATS = {".png": "PNG", ".tif": "TIFF", ".tiff": "TIFF", ".jpg": "JPEG", ".jpeg": "JPEG"}
 TIFF_UNITS = {1: None, 2: "inch", 3: "centimeter"}

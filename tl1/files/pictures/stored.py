@@ -8,7 +8,8 @@ import scipy  # which loads `spatial` only when that is used
 from PIL import Image
 
 from tl1.arrays import Array
-from tl1.files.pictures.colour import converted_to_srgb, to_depth, white_level
+from tl1.files.pictures.colour import converted_to_srgb
+from tl1.imaging.pixels import to_depth, white_level
 
 Levels = tuple[float, float]  # the samples that are shown as 0 and as 1
 Extra = Literal["alpha", "premultiplied"] | None  # what the last sample is, if not a colour

@@ -12,7 +12,6 @@ from scipy.fft import dct
 
 from tl1.arrays import Array
 from tl1.driver import Iterate, Iterates, Stop
-from tl1.files.pictures.colour import white_level
 from tl1.imaging.inpainting.smooth import enlarge, fill_smoothly, reduced
 from tl1.imaging.inpainting.windows import (
     Window,
@@ -23,6 +22,7 @@ from tl1.imaging.inpainting.windows import (
     grown,
     relative,
 )
+from tl1.imaging.pixels import white_level
 
 TILE = 768
 HALO = 48  # the surroundings that a tile sees

@@ -8,7 +8,7 @@ import numpy as np
 import streamlit as st
 
 from tl1.experiments.runs import Method, Run
-from tl1.files.pictures.photo import Photo
+from tl1.files.photo import Photo
 from tl1.imaging.inpainting import SOLVERS
 from tl1.imaging.inpainting.exemplar import WIDE
 from tl1.lowrank.ranks import largest_rank

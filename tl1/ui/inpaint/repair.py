@@ -11,10 +11,10 @@ import streamlit as st
 
 from tl1.arrays import Array
 from tl1.experiments.runs import Method, program
-from tl1.files.pictures.masks import Strokes, read_mask, transparent_pixels
-from tl1.files.pictures.photo import Photo
+from tl1.files.image_masks import Strokes, read_mask, transparent_pixels
+from tl1.files.photo import Photo
 from tl1.files.pictures.saving import JPEG_LOSS
-from tl1.imaging.inpainting.retouch import ANOTHER_TRY, History, Retouch, Retouched
+from tl1.files.retouch import ANOTHER_TRY, History, Retouch, Retouched
 from tl1.imaging.inpainting.windows import Window
 from tl1.ui.inpaint.uploads import OF_PHOTO, PRACTICE, OwnPhoto, mask_upload
 from tl1.ui.shell.navigation import page_link

@@ -11,13 +11,13 @@ import streamlit as st
 from tl1.arrays import Array
 from tl1.driver import OnStep, Result
 from tl1.experiments.runs import Method, drawing, program
-from tl1.files.pictures.colour import to_depth
-from tl1.files.pictures.decoding import read_photo
-from tl1.files.pictures.masks import read_mask
-from tl1.files.pictures.photo import Photo
+from tl1.files.image_masks import read_mask
+from tl1.files.images import read_photo
+from tl1.files.photo import Photo
 from tl1.files.samples import sample_image
 from tl1.imaging.inpainting import decay, inpaint
 from tl1.imaging.inpainting.exemplar import wide_holes
+from tl1.imaging.pixels import to_depth
 from tl1.imaging.quality import psnr, ssim
 from tl1.plots.parts import Frame, Part, Values, words
 from tl1.problems.damage import InpaintingProblem

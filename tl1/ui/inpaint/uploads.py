@@ -7,11 +7,11 @@ from typing import Any
 import streamlit as st
 
 from tl1.errors import InputError
-from tl1.files.pictures.decoding import read_photo
-from tl1.files.pictures.masks import Strokes
-from tl1.files.pictures.photo import Photo
+from tl1.files.image_masks import Strokes
+from tl1.files.images import read_photo
+from tl1.files.photo import Photo
+from tl1.files.retouch import History, Retouched
 from tl1.files.samples import SCRATCHES, scratched_sample
-from tl1.imaging.inpainting.retouch import History, Retouched
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import plain
 from tl1.ui.shell.uploads import Upload, drop_upload, kept_upload, read_and_count, stop_counting

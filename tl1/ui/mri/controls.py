@@ -6,9 +6,8 @@ import streamlit as st
 
 from tl1.arrays import Array
 from tl1.experiments.runs import Method, Run, drawing, python_for
-from tl1.files.pictures.colour import to_grey
-from tl1.files.pictures.decoding import read_photo
-from tl1.files.pictures.masks import Strokes
+from tl1.files.image_masks import Strokes
+from tl1.files.images import read_photo
 from tl1.files.samples import SAMPLES, sample_image
 from tl1.imaging.mri import SOLVERS
 from tl1.parameters import Parameter
@@ -75,7 +74,7 @@ class Setup:
             photo = read_once(
                 "mri", self.upload, lambda it: read_photo(it.opened()).shrunk(_LARGEST)
             )
-            image = to_grey(photo.shrunk(size).floats())
+            image = photo.shrunk(size).grey()
         elif self.name in SAMPLES:
             image = sample_image(self.name, grey=True, size=size)
         else:
@@ -87,9 +86,9 @@ class Setup:
     def python(self, methods: tuple[Method, ...]) -> str:
         size, lines = self.problem.size, drawing(self.problem, self.seed)
         if self.upload is not None:
-            imports = ["files.images import read_photo", "files.photo import to_grey"]
+            imports = ["files.images import read_photo"]
             photo = f"read_photo({self.upload.name!r}).shrunk({_LARGEST}).shrunk({size})"
-            image = f"to_grey({photo}.floats())"
+            image = f"{photo}.grey()"
         elif self.name in SAMPLES:
             imports = ["files.samples import sample_image"]
             image = f"sample_image({self.name!r}, grey=True, size={size})"

@@ -4,7 +4,7 @@ import numpy as np
 
 from tl1.arrays import Array
 from tl1.errors import InputError
-from tl1.files.pictures.masks import Strokes
+from tl1.files.image_masks import Strokes
 from tl1.problems.kspace import CANVAS
 
 LONGEST = 4000  # characters, so that the link passes through a proxy

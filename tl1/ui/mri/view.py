@@ -9,9 +9,9 @@ import streamlit as st
 
 from tl1.arrays import Array
 from tl1.driver import Result
-from tl1.files.pictures.colour import to_depth
-from tl1.files.pictures.masks import Strokes
-from tl1.files.pictures.photo import Photo
+from tl1.files.image_masks import Strokes
+from tl1.files.photo import Photo
+from tl1.imaging.pixels import to_depth
 from tl1.plots.images import middle_row_plot
 from tl1.problems.kspace import CANVAS
 from tl1.ui.mri.comparison import Comparison

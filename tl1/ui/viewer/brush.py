@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from tl1.errors import InputError
-from tl1.files.pictures.masks import Strokes
+from tl1.files.image_masks import Strokes
 
 MOST_POINTS = 50_000
 

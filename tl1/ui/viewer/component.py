@@ -17,7 +17,7 @@ import streamlit as st
 
 from tl1.arrays import Array
 from tl1.errors import InputError
-from tl1.files.pictures.photo import Photo
+from tl1.files.photo import Photo
 from tl1.parameters import Parameter
 from tl1.plots.parts import Part
 from tl1.plots.style import BROWSER_FILES

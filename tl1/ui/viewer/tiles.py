@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from tl1.arrays import Array
-from tl1.files.pictures.colour import to_depth
-from tl1.files.pictures.photo import Photo
+from tl1.files.photo import Photo
+from tl1.imaging.pixels import to_depth
 from tl1.ui.internals import media_address
 
 Box = tuple[float, float, float, float]  # left, top, width and height, in the picture's pixels

@@ -7,7 +7,6 @@ import numpy as np
 from scipy import ndimage
 
 from tl1.arrays import Array
-from tl1.files.pictures.colour import white_level
 from tl1.imaging.inpainting.exemplar.coding import Coding, whole_patches
 from tl1.imaging.inpainting.exemplar.guide import Guide
 from tl1.imaging.inpainting.exemplar.outlines import Outline, find_outlines
@@ -15,6 +14,7 @@ from tl1.imaging.inpainting.smooth import enlarge, fill_smoothly, halved
 from tl1.imaging.inpainting.stacks import PATCH
 from tl1.imaging.inpainting.tiles import from_planes, store, to_planes
 from tl1.imaging.inpainting.windows import bounding_box, dilated, grown
+from tl1.imaging.pixels import white_level
 
 _FINEST_HOLE, _COARSEST_HOLE = 100_000, 900  # its area, at the scales where patches are sought
 _FEWEST_SOURCES = 0.02  # as a share of a window's patches

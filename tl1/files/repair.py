@@ -9,7 +9,7 @@ from scipy.ndimage import distance_transform_edt, label
 
 from tl1.arrays import Array
 from tl1.driver import OnStep, Result
-from tl1.files.pictures.photo import Photo
+from tl1.files.photo import Photo
 from tl1.files.pictures.stored import Levels, value_range
 from tl1.imaging.inpainting.checks import checked_mask
 from tl1.imaging.inpainting.methods import NOISE, inpaint_pixels

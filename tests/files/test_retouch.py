@@ -5,8 +5,8 @@ from skimage import data
 from tl1.files.image_masks import painted_mask
 from tl1.files.photo import Photo
 from tl1.files.pictures.stored import Stored
-from tl1.imaging.inpainting.repair import repair
-from tl1.imaging.inpainting.retouch import History, Retouch
+from tl1.files.repair import repair
+from tl1.files.retouch import History, Retouch
 
 PIXELS = data.chelsea()[60:150, 100:220]
 SIGNED = Photo.of(Stored(PIXELS[..., :1].astype(np.int16) * 9 - 900, (-900, 1400)))

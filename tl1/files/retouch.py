@@ -10,9 +10,9 @@ from scipy import ndimage
 from tl1.arrays import Array
 from tl1.driver import OnStep, Result
 from tl1.errors import InputError
-from tl1.files.pictures.masks import Strokes, painted_mask
-from tl1.files.pictures.photo import Photo
-from tl1.imaging.inpainting.repair import Repair, without_eraser_rim
+from tl1.files.image_masks import Strokes, painted_mask
+from tl1.files.photo import Photo
+from tl1.files.repair import Repair, without_eraser_rim
 from tl1.imaging.inpainting.windows import Window, bounding_box, grown
 
 _NEW_SHARE = 0.1  # a stroke that adds less than this to the mask is touching up a repair
