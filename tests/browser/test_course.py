@@ -22,7 +22,7 @@ pytestmark = pytest.mark.thorough
 SHOWN = """[...document.querySelectorAll(".tl1-board > .cell:not([data-part=Legend])")].map(
     ({ tl1, innerText }) => tl1.plot?.series.map(({ name, x, y }) => [name, ...[x, y].map(
         (numbers) => +numbers.reduce((sum, n) => sum + (Math.abs(n) || 0), 0).toFixed(2))])
-        ?? [innerText.trim(), tl1.image?.src.length ?? 0])"""
+        ?? [innerText.trim().split(/\\s+/), tl1.image?.src.length ?? 0])"""
 DRAWN = "document.querySelector('.tl1-board :is(.series path, img)')"
 
 

@@ -109,5 +109,5 @@ def test_an_upload_that_is_cut_off_says_so_and_can_be_tried_again(visit):
     expect(chip.get_by_text("The upload broke off")).to_be_in_viewport(ratio=1, timeout=20_000)
     chip.hover()
     expect(page.get_by_role("tooltip")).to_contain_text("broke off")
-    chip.get_by_text("IMG_1").click()
+    upload(page, file)
     expect(page.get_by_text("Filled in")).to_have_count(0)

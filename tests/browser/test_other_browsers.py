@@ -75,7 +75,7 @@ def test_in_webkit_an_object_is_painted_out_and_downloaded_after_a_reload(webkit
     webkit.upload(tmp_path / "lawn.png")
     webkit.wait_for(f"{says('Paint over what should go')} && {IDLE}")
     start, end = webkit.places(CANVAS, (0.42, 0.5), (0.58, 0.5))
-    webkit.evaluate(f"{CANVAS}.getRootNode().querySelector('#width').value = 50")
+    webkit.evaluate(f"({CANVAS}).getRootNode().querySelector('#width').value = 50")
     webkit.mouse(start, "pointerDown", end, "pointerUp")
     webkit.wait_for(f"{says('400×300')} && {IDLE}")
 

@@ -70,7 +70,7 @@ window.tl1Listens ??= (() => {
   }, { capture: true });
 
   // Streamlit names its HTTP library where an upload breaks off.
-  const CUT_OFF = "The upload broke off. Check the connection, and press the file's name to try again.";
+  const CUT_OFF = "The upload broke off. Check the connection, and upload the file again.";
   new MutationObserver(() => {
     for (const each of document.querySelectorAll('.stFileChip [role="alert"], [role="tooltip"]')) {
       const texts = document.createTreeWalker(each, NodeFilter.SHOW_TEXT);
