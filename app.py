@@ -12,9 +12,9 @@ if __name__ == "__main__":
 else:
     from starlette.middleware import Middleware
 
-    from tl1.ui.live.routes import routes
-    from tl1.ui.work.middleware import VisitorMiddleware
-    from tl1.ui.work.server import lifespan
+    from tl1.ui.server.middleware import VisitorMiddleware
+    from tl1.ui.server.process import lifespan
+    from tl1.ui.server.routes import routes
 
     middleware = [Middleware(VisitorMiddleware)]
     app = st.App(__file__, lifespan=lifespan, routes=routes(), middleware=middleware)

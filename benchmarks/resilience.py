@@ -28,7 +28,7 @@ KILL_EVERY_SECONDS = 3.0
 INSTRUMENTED = """
 import errno, os, pathlib, subprocess, sys, threading, time
 import tl1.cli
-from tl1.ui.work.pool import POOLS
+from tl1.ui.server.pool import POOLS
 
 refuse, whole, start = *(pathlib.Path(os.environ[n]) for n in ("REFUSE", "WHOLE")), subprocess.Popen
 

@@ -1,27 +1,22 @@
 """The Compare page: several methods on one problem."""
 
-from functools import partial
-
 import streamlit as st
 
 from tl1.experiments.runs import Method, numbered_settings
 from tl1.experiments.watching import Case
 from tl1.parameters import Parameter
 from tl1.penalties.family import FAMILY
-from tl1.plots.handover import race_handover
-from tl1.plots.parts import LEGEND, Frame, in_rows
-from tl1.plots.solving import race_plot
-from tl1.plots.vectors import FEW_METHODS, compare_frame, method_in, race
+from tl1.plots.parts import LEGEND, in_rows
 from tl1.problems import SparseProblem
+from tl1.ui.compare.frames import FEW_METHODS, compare_frame, methods_in
+from tl1.ui.compare.view import comparison_table, endings
 from tl1.ui.shell.boards import board, live
 from tl1.ui.shell.controls import six_with_l1_button
 from tl1.ui.shell.navigation import open_page
+from tl1.ui.shell.paths import show_paths, still_paths
 from tl1.ui.shell.share import share_menu
 from tl1.ui.shell.sparse_controls import problem_controls, sparse_method_controls
 from tl1.ui.shell.text import show_input_errors
-from tl1.ui.vectors.paths import show_paths, still_paths
-from tl1.ui.vectors.results import comparison_table, endings
-from tl1.ui.work.following import follow
 
 # One solver for all, so that the penalty is the only difference.
 OPENING = [Method("dca", penalty) for penalty in FAMILY.values()]
@@ -45,35 +40,29 @@ with tools:
     six_with_l1_button(page, SIDE_BY_SIDE)
 with method_tab:
     page.main.penalties = page.control(COUNT)
-    methods, values = [], settings | {"seed": seed, "methods": page.main.penalties}
-    for number, opening in enumerate(OPENING[: values["methods"]], 1):
+    values = settings | {"seed": seed, "methods": page.main.penalties, "view": view}
+    for number, opening in enumerate(OPENING[: page.main.penalties], 1):
         prefix = f"method{number}."
         with st.expander(f"Method {number}", expanded=number == 1):
             values |= sparse_method_controls(page, opening, k, noise, prefix, path=view == "path")
-        methods.append(method_in(values, prefix, k, noise))
 del page.sliders["methods"]  # another method has no settings to draw a frame from
 
 frame = None
 with show_input_errors():
-    problem = SparseProblem(**settings)
-    case = Case.drawn(problem, seed)
-    if view == "answers":
-        if frame := live(page, compare_frame, values):
-            across = 2 if len(methods) <= FEW_METHODS else (len(methods) + 1) // 2
-            rows = in_rows(list(frame.parts), across)
-            board(page, frame, [[LEGEND] * len(rows[0]), *rows])
-    elif view == "race":
-        key = problem, seed, tuple(methods)
-        if runs := follow(page, key, partial(race, case, methods), shared=True):
-            frame = Frame({"Error against time": race_plot(case, runs)}, race_handover(case, runs))
-            board(page, frame.parts)
-    else:
-        each = {method.penalty: method for method in methods}
+    if view == "path":
+        problem, each = SparseProblem(**settings), {m.penalty: m for m in methods_in(values)}
         names = {str(place): str(penalty) for place, penalty in enumerate(each)}
         shown = int(page.choose("path", "Entries of", names, buttons=True))
+        case = Case.drawn(problem, seed)
         if frame := still_paths(page, (problem, seed), case, [*each.values()], shown, shared=True):
             show_paths(page, frame)
-    if frame and frame.value.runs:
+    elif frame := live(page, compare_frame, values):
+        if view == "race":  # it stands still in a drag, since times vary from run to run
+            board(page, frame.parts)
+        else:
+            count = len(frame.parts)
+            rows = in_rows(list(frame.parts), 2 if count <= FEW_METHODS else (count + 1) // 2)
+            board(page, frame, [[LEGEND] * len(rows[0]), *rows])
         comparison_table(frame.value.runs)
         if not noise:
             st.caption("Add noise to see how each penalty's answer changes with its weight λ.")

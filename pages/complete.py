@@ -8,10 +8,10 @@ from tl1.experiments.runs import Run
 from tl1.problems.matrices import CompletionProblem
 from tl1.ui.complete import table, view
 from tl1.ui.complete.cells import show_cells
+from tl1.ui.server.following import drop, follow
 from tl1.ui.shell.navigation import open_page
 from tl1.ui.shell.share import share_menu
 from tl1.ui.shell.text import show_input_errors
-from tl1.ui.work.following import drop, follow
 
 page = open_page("complete")
 

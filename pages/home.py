@@ -6,8 +6,8 @@ from typing import Any
 import streamlit as st
 
 from tl1.files.locations import APP_ROOT
-from tl1.plots.vectors import home_frame
 from tl1.problems import SparseProblem
+from tl1.ui.home.frames import home_frame
 from tl1.ui.lessons.course import offer_to_continue
 from tl1.ui.shell.boards import board, live
 from tl1.ui.shell.navigation import GROUPS, PAGES, open_page, page_link

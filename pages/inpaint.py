@@ -12,11 +12,11 @@ from tl1.ui.inpaint import experiment
 from tl1.ui.inpaint.repair import marking_controls, show_repair
 from tl1.ui.inpaint.trial import Trial, method_with_noise
 from tl1.ui.inpaint.uploads import own_photo, practice_photo
-from tl1.ui.shell.controls import TELLING_IN_PICTURES, method_controls
+from tl1.ui.server.following import drop
+from tl1.ui.shell.controls import PICTURE_DEFAULTS, method_controls
 from tl1.ui.shell.navigation import open_page
 from tl1.ui.shell.share import share_menu
 from tl1.ui.shell.text import show_input_errors
-from tl1.ui.work.following import drop
 
 MOST_STOPS = 20  # a frame takes a fifth of a second
 
@@ -53,7 +53,7 @@ else:
         trial = Trial.of(problem, seed, own, mask)
     solvers, noise = experiment.solvers_for(page, trial, problem.noise), problem.noise
 with method_tab:
-    method = method_controls(page, solvers, Method(), telling=TELLING_IN_PICTURES)
+    method = method_controls(page, solvers, Method(), defaults=PICTURE_DEFAULTS)
     method = method_with_noise(method, noise)
 
 for job in ("main", "compare", "why") if repairing else ("repair",):

@@ -7,13 +7,19 @@ import streamlit as st
 from tl1.experiments.papers import EXPERIMENTS, PAPERS
 from tl1.experiments.papers.experiment import CITATIONS
 from tl1.experiments.results import MEASURES
+from tl1.ui.papers.answers import show_answers
+from tl1.ui.papers.view import (
+    as_python,
+    comparison_csv,
+    is_large,
+    panel_plots,
+    show_verdicts,
+    size_control,
+)
 from tl1.ui.shell.navigation import open_page
 from tl1.ui.shell.share import share_menu
+from tl1.ui.shell.sweeps import watch_sweeps
 from tl1.ui.shell.text import plain
-from tl1.ui.sweep.answers import show_answers
-from tl1.ui.sweep.jobs import watch_sweeps
-from tl1.ui.sweep.papers import as_python, comparison_csv, panel_plots, show_verdicts, size_control
-from tl1.ui.sweep.quantities import is_large
 
 page = open_page("papers")
 

@@ -6,15 +6,15 @@ from tl1.experiments.runs import Method
 from tl1.parameters import Parameter
 from tl1.penalties import TL1, Formula
 from tl1.plots.parts import LEGEND, in_rows
-from tl1.plots.penalties import PLANE, PLOTS, REACH, penalties_frame
+from tl1.plots.penalties import PLANE, PLOTS, REACH
 from tl1.plots.surfaces import surface_figure
-from tl1.ui.penalties.program import penalties_python
+from tl1.ui.penalties.frames import penalties_frame, penalties_python
 from tl1.ui.shell.boards import board, quick
 from tl1.ui.shell.charts import show_in_space
 from tl1.ui.shell.controls import (
+    DEMO_DEFAULTS,
     PENALTY_LABELS,
     SIX_WITH_L1,
-    TELLING,
     opening_penalty,
     penalty_sliders,
     six_with_l1_button,
@@ -49,7 +49,7 @@ OTHER = Parameter(
     slider=(0, 3),
     step=0.1,
 )
-OPENING = {**TELLING, "tl1": TL1(0.3)}  # at the opening step, this TL1 has two clear wells
+OPENING = {**DEMO_DEFAULTS, "tl1": TL1(0.3)}  # at the opening step, this TL1 has two clear wells
 VIEWS = {"overlaid": "Overlaid", "apart": "Side by side", "surfaces": "Level surfaces in 3-D"}
 
 page = open_page("penalties")

@@ -7,26 +7,27 @@ import streamlit as st
 from tl1.arrays import Array
 from tl1.experiments.runs import Method
 from tl1.penalties import TL1
-from tl1.plots.paths import SHIFT, path_frame
-from tl1.plots.spikes import case_with
-from tl1.plots.vectors import METHOD, answer_plots, beside_l1, drag_spike, method_in, recover_frame
+from tl1.plots.paths import SHIFT
+from tl1.plots.vectors import answer_plots
 from tl1.problems import SparseProblem
-from tl1.ui.shell.boards import board, live
-from tl1.ui.shell.navigation import open_page
-from tl1.ui.shell.share import share_menu
-from tl1.ui.shell.sparse_controls import problem_controls, sparse_method_controls
-from tl1.ui.shell.text import show_input_errors
-from tl1.ui.vectors.own_data import offer_answer, read_own_data, upload_controls
-from tl1.ui.vectors.paths import show_paths, still_paths
-from tl1.ui.vectors.results import (
+from tl1.ui.recover.frames import beside_l1, drag_spike, frame_of, recover_frame
+from tl1.ui.recover.own_data import offer_answer, read_own_data, upload_controls
+from tl1.ui.recover.spikes import case_with
+from tl1.ui.recover.views import (
     LIVE_VIEWS,
     choose_view,
     show_view,
     spike_buttons,
     spikes_control,
-    still_frame,
 )
-from tl1.ui.work.following import follow
+from tl1.ui.server.following import follow
+from tl1.ui.shell.boards import board, live
+from tl1.ui.shell.navigation import open_page
+from tl1.ui.shell.paths import show_paths, still_paths
+from tl1.ui.shell.share import share_menu
+from tl1.ui.shell.sparse_controls import problem_controls, sparse_method_controls
+from tl1.ui.shell.sparse_values import METHOD, method_in
+from tl1.ui.shell.text import show_input_errors
 
 page = open_page("recover")
 
@@ -80,16 +81,15 @@ with show_input_errors():
 
     if view in LIVE_VIEWS and not from_files:
         values = settings | {"seed": seed, "spikes": spikes, "view": view} | told
-        if view == "path":
-            frame = live(page, path_frame, values | {SHIFT.name: shift})
-        else:
-            frame = live(page, recover_frame, values, gesture=drag_spike, show_live=show_so_far)
+        gesture = drag_spike if view == "answer" else None
+        values |= {SHIFT.name: shift}
+        frame = live(page, recover_frame, values, gesture=gesture, show_live=show_so_far)
     elif own and view == "path":
         frame = still_paths(page, own.key, own.case, [method], 0, shift, own.column_labels)
     elif case is not None:
         key, work = own.key if own else (problem, seed, spikes), partial(beside_l1, case, method)
         if runs := follow(page, (key, method), work, show_so_far, shared=own is None):
-            frame = still_frame(view, case, *runs)
+            frame = frame_of(view, case, *runs)
 
     if frame and case is not None:
         if view == "path":

@@ -4,16 +4,17 @@ from functools import partial
 
 import streamlit as st
 
+from tl1.experiments.signals import Sensing
 from tl1.files.recordings import RECORDINGS, sample_recording
-from tl1.plots.signals import frame_of, sample_frame, sensing_for
+from tl1.ui.server.following import follow
 from tl1.ui.shell.boards import board, live
 from tl1.ui.shell.navigation import open_page
 from tl1.ui.shell.share import share_menu
 from tl1.ui.shell.text import show_input_errors
+from tl1.ui.signals.frames import frame_of, sample_frame
 from tl1.ui.signals.own import own_signal
 from tl1.ui.signals.repair import show_repair, wants_repair
 from tl1.ui.signals.view import play, sample_loading, sensing_controls, sensing_python, show_answers
-from tl1.ui.work.following import follow
 
 page = open_page("signals")
 
@@ -31,7 +32,10 @@ with show_input_errors():
         with st.sidebar:
             sensing_controls(page, recording)
         values, key = dict(page.used), own.key if own else name
-        sensing, loading = sensing_for(values), own.loading if own else sample_loading(name)
+        sensing, loading = (
+            Sensing.from_settings(values),
+            own.loading if own else sample_loading(name),
+        )
         with st.container():
             if own:
                 frame = follow(page, (key, *values.items()), partial(frame_of, recording, values))

@@ -9,10 +9,10 @@ from tl1.experiments.journal import as_csv
 from tl1.plots.sweeps import MEASURES_OFFERED, sweep_plots
 from tl1.ui.shell.navigation import open_page
 from tl1.ui.shell.share import share_menu
+from tl1.ui.shell.sweeps import watch_sweeps
 from tl1.ui.shell.text import show_input_errors
 from tl1.ui.shell.uploads import kept_upload
 from tl1.ui.sweep.controls import PRESETS, loaded_sweep, sweep_controls
-from tl1.ui.sweep.jobs import watch_sweeps
 from tl1.ui.sweep.view import as_python, explain_sweep, open_trial
 
 page = open_page("sweep")

@@ -89,6 +89,9 @@ def test_added_solver(open_app):
 def test_added_part_displaces_no_other(view, plots, open_app):
     assert {"Residual", *plots} <= set(parts(open_app("recover", {"view": view})))
 
+def test_added_page(open_app):
+    assert "Lengths" in parts(open_app("columns", {"m": 9}))
+
 def test_added_figure(open_app, tmp_path, monkeypatch):
     (tmp_path / "new.md").write_text("---\\nversion: 1\\ntitle: New\\nfigure: slope\\n---\\n")
     monkeypatch.setenv("TL1_LESSONS", str(tmp_path))
@@ -97,12 +100,12 @@ def test_added_figure(open_app, tmp_path, monkeypatch):
 
 
 @pytest.mark.thorough
-def test_a_penalty_a_solver_and_a_figure_are_added_by_the_documented_steps(tmp_path):
+def test_a_penalty_a_solver_a_figure_and_a_page_are_added_by_the_documented_steps(tmp_path):
     for part in ("tl1", "pages", "assets", "tests"):
         shutil.copytree(ROOT / part, tmp_path / part, ignore=shutil.ignore_patterns("__pycache__"))
     for part in ("app.py", "pyproject.toml"):
         shutil.copy(ROOT / part, tmp_path)
-    (penalty, solver, figure, residual), (row, record, part, board) = (
+    (penalty, solver, figure, residual, frame), (row, record, part, board) = (
         blocks("extending.md", k) for k in ("python", "text")
     )
 
@@ -118,8 +121,17 @@ def test_a_penalty_a_solver_and_a_figure_are_added_by_the_documented_steps(tmp_p
     listed = "from tl1.course.figures import slopes\n_MODULES = slopes, "
     edit("course/figures/__init__.py", lambda text: text.replace("_MODULES = ", listed))
     edit("plots/vectors.py", lambda text: text + residual)
-    edit("plots/vectors.py", lambda text: text.replace('        "Advice":', f'{part} "Advice":'))
-    edit("ui/vectors/results.py", lambda text: text.replace('="ending")\n', f'="ending")\n{board}'))
+    imported = "from tl1.plots.vectors import residual_plot\n\nVERDICTS ="
+    edit("ui/recover/frames.py", lambda text: text.replace("\nVERDICTS =", imported))
+    edit(
+        "ui/recover/frames.py", lambda text: text.replace('        "Advice":', f'{part} "Advice":')
+    )
+    (tmp_path / "tl1/ui/columns").mkdir()
+    (tmp_path / "tl1/ui/columns/frames.py").write_text(frame, "utf-8")
+    (tmp_path / "pages/columns.py").write_text(*blocks("extending.md", "py"), "utf-8")
+    listed = '"columns": ("Columns", "Their lengths."),\n}\nGROUPS = {"New": ("columns",),'
+    edit("ui/shell/navigation.py", lambda text: text.replace("}\nGROUPS = {", listed))
+    edit("ui/recover/views.py", lambda text: text.replace('="ending")\n', f'="ending")\n{board}'))
     (tmp_path / "tests/test_added.py").write_text(ON_EVERY_PAGE)
     chosen = ["tests/test_added.py", "tests/penalties", "-k", "test_added or CappedLog"]
     ran = subprocess.run(

@@ -26,8 +26,10 @@ LAYERS = [
     ["errors", "words"],
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
-# Within ui/, likewise. Each of its other folders serves a page, and stands above these.
-UI_LAYERS = ["viewer", "shell", "live", "work", "internals"]
+# Within ui/, likewise. Each of its other folders serves one page, and stands above these.
+UI_LAYERS = ["shell", "server"]
+SOLVING = {"recover", "complete", "inpaint", "reconstruct_mri", "run_trial", "watch", "race"}
+SOLVING |= {"solve", "answer", "answers", "dca_path"}  # methods
 
 
 def imports(path):
@@ -58,14 +60,25 @@ def test_imports_point_down():
     ]
 
 
-def test_no_page_imports_another_pages_package_but_the_lessons():
-    within = [(source, target) for source, target in OWN if source[:1] == target[:1] == ("ui",)]
-    assert within
-    assert not [
-        (source, target)
-        for source, target in within
-        if source[1] != "lessons" and target[1] not in {source[1], *UI_LAYERS}
-    ]
+def test_each_page_has_one_folder_and_only_the_lessons_reach_into_another():
+    folders = {path.parent.name for path in PACKAGE.glob("ui/*/__init__.py")}
+    scripts = sorted(PACKAGE.parent.glob("pages/*.py"))
+    assert folders == {*UI_LAYERS, *(path.stem for path in scripts)}
+    uses = {(source[1], target[1]) for source, target in OWN if source[:1] == target[:1] == ("ui",)}
+    uses |= {(p.stem, name[2]) for p in scripts for name in imports(p) if name[:2] == ("tl1", "ui")}
+    across = {(user, used) for user, used in uses if used not in {user, *UI_LAYERS}}
+    # A lesson hands over another page's Python, and Home offers the next lesson.
+    assert {pair for pair in across if pair[0] != "lessons"} == {("home", "lessons")}
+
+
+def test_plots_never_solve():
+    calls = {
+        (path.name, getattr(node.func, "id", None) or getattr(node.func, "attr", None))
+        for path in PACKAGE.glob("plots/**/*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Call)
+    }
+    assert ("vectors.py", "plot") in calls and not [each for each in calls if each[1] in SOLVING]
 
 
 def test_only_the_app_uses_streamlit():
@@ -81,7 +94,7 @@ def test_one_module_holds_every_private_use_of_the_server():
         or target[0] == "uvicorn"
         or target[:2] == ("starlette", "formparsers")
     }
-    assert private == {("ui", "internals")}
+    assert private == {("ui", "server", "internals")}
 
 
 def test_imports_within_the_app_point_down():
@@ -89,7 +102,7 @@ def test_imports_within_the_app_point_down():
     within = {
         (source[1], target[1]) for source, target in OWN if source[:1] == target[:1] == ("ui",)
     }
-    assert ("shell", "work") in within
+    assert ("shell", "server") in within
     assert not [pair for pair in within if depth.get(pair[0], -1) > depth.get(pair[1], -1)]
 
 
@@ -111,5 +124,5 @@ def test_no_files_or_folders_import_each_other():
             target = file_of(target)
             shared = next(n for n, name in enumerate(source) if name != target[n])
             needs[source[: shared + 1]].add(target[: shared + 1])
-    assert ("ui", "work") in needs["ui", "shell"]
+    assert ("ui", "server") in needs["ui", "shell"]
     TopologicalSorter(needs).prepare()  # raises, and names the cycle

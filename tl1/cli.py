@@ -66,7 +66,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _serve(args: argparse.Namespace) -> int:
-    from tl1.ui.work.pool import first_workers_loading
+    from tl1.ui.server.pool import first_workers_loading
 
     if args.lessons:
         from tl1.course.reader import read_course
@@ -85,7 +85,7 @@ def _serve(args: argparse.Namespace) -> int:
     sys.argv = ["streamlit", "run", str(APP_ROOT / "app.py"), *flags]
     # Streamlit would open the port first, and the workers can load while it is imported.
     with first_workers_loading():
-        importlib.import_module("tl1.ui.work.server")
+        importlib.import_module("tl1.ui.server.process")
     runpy.run_module("streamlit", run_name="__main__")  # as `python -m streamlit` does
     return 0
 

@@ -1,7 +1,7 @@
 """MkDocs hooks that make a site of the Markdown, which must also read well in the repository.
 
 The README becomes the first page, files outside docs/ are copied in when a page links to them,
-the course is exported, and two kinds of comment are filled in from the code.
+the course is exported, and three kinds of comment are filled in from the code.
 """
 
 import posixpath
@@ -65,6 +65,8 @@ def on_page_markdown(markdown: str, page: Page, **_: object) -> str:
 
     def filled(comment: re.Match[str]) -> str:
         kind, names = comment[1], comment[2].split()
+        if kind == "entries":
+            return "\n\n".join(f"::: {name}" for name in names)
         return f"```python\n{source_of(names)}\n```" if kind == "listing" else _reference(names)
 
-    return re.sub(r"<!-- (listing|reference): (.*) -->", filled, _LINK.sub(moved, markdown))
+    return re.sub(r"<!-- (listing|reference|entries): (.*) -->", filled, _LINK.sub(moved, markdown))

@@ -10,7 +10,7 @@ from skimage import data
 
 from tests.browser.firefox import firefox_browser
 from tests.browser.webkit import webkit_browser
-from tests.ui.work.waiting import until
+from tests.ui.server.waiting import until
 from tl1.ui.shell.navigation import PAGES
 
 FIGURE = "[...document.querySelectorAll('.tl1-plot .series')].map((s) => s.innerHTML).join()"

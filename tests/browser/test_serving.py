@@ -17,11 +17,11 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.serving import ROOT, lacking, serving, slider, wait_until_idle
-from tests.ui.work.waiting import until
+from tests.ui.server.waiting import until
 
 # The real server, but a closed tab is freed after a second and not a minute.
 IMPATIENT = (
-    "import sys, tl1.cli, tl1.ui.work.sessions as sessions; sessions.CLOSED_SECONDS = 1; "
+    "import sys, tl1.cli, tl1.ui.server.sessions as sessions; sessions.CLOSED_SECONDS = 1; "
     "sys.exit(tl1.cli.main(sys.argv[1:]))"
 )
 REFUSAL = "holding as many uploads as it has room for"

@@ -7,7 +7,7 @@ import streamlit as st
 
 from tl1.errors import InputError
 from tl1.ui.shell.settings import Settings
-from tl1.ui.viewer import Brush, Inset, Picture, show_preview, show_viewer
+from tl1.ui.shell.viewer import Brush, Inset, Picture, show_preview, show_viewer
 
 state = st.session_state
 st.set_page_config(layout="wide")

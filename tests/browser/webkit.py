@@ -13,7 +13,7 @@ import psutil
 
 from tests.browser.serving import lacking
 from tests.browser.webdriver import Driven
-from tests.ui.work.waiting import until
+from tests.ui.server.waiting import until
 
 _ELEMENT = "element-6066-11e4-a52e-4f735466cecf"  # the standard's name for a reference
 

@@ -1,5 +1,6 @@
 """Takes a few measurements of a real signal, and recovers it in four ways."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,7 +11,7 @@ from tl1.arrays import Array, finite_array, relative_error
 from tl1.driver import OnStep
 from tl1.errors import InputError
 from tl1.parameters import look_up
-from tl1.penalties import L1, TL1, Penalty
+from tl1.penalties import L1, TL1, Penalty, penalty_named
 from tl1.problems.measuring import Measuring
 from tl1.signals import recover_in_frames
 from tl1.sparse import recover
@@ -45,6 +46,20 @@ class Sensing:
     basis: str = "wavelet"
     penalty: Penalty = field(default_factory=TL1)
     seed: int = 0
+
+    @classmethod
+    def from_settings(cls, settings: Mapping[str, Any]) -> "Sensing":
+        """From the names that a link to the Signals page gives them."""
+        penalty = penalty_named(settings["penalty"], settings)
+        measuring = Measuring(settings["how"], settings["percent"])
+        return cls(measuring, settings.get("basis", "dct"), penalty, settings["seed"])
+
+    def answers(self, signal: Array, report: Callable[[float], bool]) -> dict[str, Answer]:
+        """In each of the `WAYS`. `report` is told of the progress, and stops a run with True."""
+        found: dict[str, Answer] = {}
+        for way in WAYS:
+            found[way] = self.answer(signal, way, on_step=lambda _: report(len(found) / len(WAYS)))
+        return found
 
     def answer(
         self, signal: Array, way: str, frame: int | None = None, on_step: OnStep | None = None

@@ -1,6 +1,6 @@
 """Solves one vector problem for a page, keeping its iterates, L1's answer and a verdict."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,14 +9,13 @@ import numpy as np
 from tl1.arrays import Array, relative_error
 from tl1.driver import OnStep, Result, Step
 from tl1.experiments.runs import SUCCESS, Method, Run, Score, drawing, on_differences, score
-from tl1.penalties import L1, TL1, Penalty
+from tl1.penalties import L1, TL1
 from tl1.problems import SparseProblem, differences
 from tl1.sparse import recover
-from tl1.sparse.paths.validation import Path
 from tl1.sparse.posing import TRAITS
 from tl1.sparse.support import refit
 
-_MOST_FRAMES = 40
+_MOST_ITERATES = 40
 _ROUNDING = 1e-5  # of y: what saving the numbers to six digits leaves, which is not noise
 
 
@@ -79,26 +78,26 @@ class Case:
 class Watched:
     method: Method
     result: Result
-    frames: list[tuple[int, float, Array]]  # iteration, seconds, x
-    score: Score | None
-    verdict: str
-    recovered: bool
+    iterates: Sequence[tuple[int, float, Array]] = ()  # iteration, seconds, x
+    score: Score | None = None
+    verdict: str = ""
+    recovered: bool = False
 
 
 def watch(case: Case, method: Method, on_step: OnStep | None = None) -> Watched:
-    frames: list[tuple[int, float, Array]] = []
+    iterates: list[tuple[int, float, Array]] = []
     spacing = 1
 
     def record(step: Step) -> Any:
         nonlocal spacing
         if (step.iteration - 1) % spacing == 0:
-            frames.append((step.iteration, step.seconds, step.x))
-            if len(frames) > _MOST_FRAMES:
-                frames[:], spacing = frames[::2], 2 * spacing
+            iterates.append((step.iteration, step.seconds, step.x))
+            if len(iterates) > _MOST_ITERATES:
+                iterates[:], spacing = iterates[::2], 2 * spacing
         return on_step and on_step(step)
 
     result = case.solve(method, record)
-    kept = [frame for frame in frames if frame[0] < result.iterations]
+    kept = [each for each in iterates if each[0] < result.iterations]
     kept.append((result.iterations, result.seconds, result.x))
     if case.truth is None:
         verdict = "Converged" if result.converged else "Did not converge"
@@ -140,30 +139,22 @@ def traits_of(method: Method) -> dict[str, Any]:
     return {key: value for key, value in method.options if key in {p.name for p in TRAITS}}
 
 
-@dataclass(frozen=True)
-class Traced:
-    method: Method  # with no penalty where only the result is at hand
-    result: Result
-
-    @property
-    def penalty(self) -> Penalty | None:
-        return self.method.penalty
-
-    @property
-    def path(self) -> Path:
-        return self.result.details["path"]
-
-    @property
-    def label(self) -> str:
-        return str(self.penalty or "Held-out error")
-
-
 def validating(method: Method) -> Method:
     """The method's penalty and what it is told of the signal, with λ left to cross-validation."""
     return Method.of("auto", method.penalty or TL1(), lam="cv", **traits_of(method))
 
 
-def traced(case: Case, method: Method, on_step: OnStep | None = None) -> Traced | None:
-    """The regularisation path of the method's penalty, or None if it was stopped."""
-    result = case.solve(method := validating(method), on_step)
-    return Traced(method, result) if "path" in result.details else None
+def race(
+    case: Case, methods: Sequence[Method], report: Callable[[float, Method], bool]
+) -> list[Watched]:
+    """One run of each method. `report` is told of the progress, and ends it by returning True."""
+    runs: list[Watched] = []
+
+    def on_step(step: Step) -> bool:
+        return report((len(runs) + step.progress) / len(methods), methods[len(runs)])
+
+    for method in methods:
+        runs.append(watch(case, method, on_step))
+        if report(len(runs) / len(methods), method):
+            break
+    return runs

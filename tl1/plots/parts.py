@@ -55,7 +55,7 @@ class Unwatched:
 
 
 class Frame(NamedTuple):
-    """All that follows the hand on a page, for one value of its settings."""
+    """The parts of a page that are redrawn during a drag, for one value of its settings."""
 
     parts: dict[str, Part]
     value: Any = None  # anything small that the page needs besides; it stays on the server

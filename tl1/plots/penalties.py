@@ -7,29 +7,23 @@ from typing import NamedTuple
 import numpy as np
 
 from tl1.arrays import Array
-from tl1.penalties import L1OverL2, Penalty, penalty_named
+from tl1.penalties import L1OverL2, Penalty
 from tl1.penalties.shapes import level_line, threshold_curve, with_others
 from tl1.penalties.wells import proximal_objective
 from tl1.plots.parts import (
-    Frame,
     Part,
-    Progress,
     Series,
-    Values,
     plot,
     round_up,
     series,
     slider_handle,
     span,
-    words,
 )
 from tl1.plots.style import NEUTRAL, colour, colours, strokes
 
 REACH = 3.0
 PLANE = 1.5
 PLOTS = ("Penalty", "Level lines", "Threshold curve", "Proximal objective")
-_AXES = ("Cost against t", "x₂ against x₁", "Output x against v", "½(x − v)² + λP(x) against x")
-REGIMES = {"sub-critical": "The curve has no jump.", "super-critical": "The curve jumps there."}
 
 
 class Stroke(NamedTuple):
@@ -126,7 +120,7 @@ def threshold_plot(
 
 
 @_remembered
-def _threshold_curve(
+def sampled_threshold(
     penalty: Penalty, step: float, other: float
 ) -> tuple[Array, Array, float | None]:
     """The inputs, the outputs, and the threshold, which is None if it is beyond the plot."""
@@ -135,7 +129,7 @@ def _threshold_curve(
 
 @_remembered
 def _threshold(penalty: Penalty, step: float, other: float, stroke: Stroke) -> list[Series]:
-    t, values, threshold = _threshold_curve(penalty, step, other)
+    t, values, threshold = sampled_threshold(penalty, step, other)
     t, values = np.r_[-t[::-1], t], np.r_[-values[::-1], values]
     traces, tint = [_line(t, values, stroke)], stroke.colour
     if len(gaps := np.flatnonzero(np.isnan(values))):
@@ -181,43 +175,3 @@ def _marked(penalties: Sequence[Penalty]) -> Iterator[tuple[Penalty, float]]:
 def _output_mark(penalty: Penalty, x: float, y: float, radius: float) -> Series:
     name = f"{penalty.label} output"
     return series("dots", [x], [y], name, colour(penalty), radius, legend=False)
-
-
-def penalties_frame(values: Values, job: Progress) -> Frame:
-    """Each plot, of all the penalties or of each, and some words under each penalty's name."""
-    penalties = [penalty_named(name, values) for name in values["penalties"]]
-    step, other, v = values["step"], values.get("other", 1.0), values["input"]
-    parts = {penalty.name: _described(penalty, step, other, v) for penalty in penalties}
-
-    def plots(group: Sequence[Penalty]) -> dict[str, Part]:
-        drawn = (
-            curve_plot(group, values["scaled"], other),
-            level_plot(group),
-            threshold_plot(group, step, other, v),
-            objective_plot(group, step, other, v),
-        )
-        return dict(zip(PLOTS, drawn, strict=True))
-
-    together = plots(penalties)
-    if values["view"] != "apart":
-        return Frame(parts | together)
-    # A table with a column for each penalty, and in each row the scale of the overlaid plot.
-    for penalty in penalties:
-        parts[f"Name of {penalty.label}"] = words(f"**{penalty.label}**", "heading")
-        for name, own in plots([penalty]).items():
-            shared = {"y": together[name]["y"], "title": f"{own['title']}: {penalty.label}"}
-            parts[f"{name} of {penalty.label}"] = own | shared | {"brief": True}
-    for name, axes in zip(PLOTS, _AXES, strict=True):
-        parts[name] = words(f"**{name}**\n{axes}", "heading")
-    return Frame(parts)
-
-
-def _described(penalty: Penalty, step: float, other: float, v: float) -> Part:
-    if not penalty.has_prox:
-        return words(f"**{penalty}**\nIts threshold curve is not known to tl1.")
-    if (threshold := _threshold_curve(penalty, step, other)[2]) is None:
-        how = f"The threshold is beyond {REACH:g}."
-    else:
-        how = f"Inputs up to **{threshold:.3g}** (▲) go to zero."
-    sent = f"sends {v:g} to **{output_of(penalty, step, other, v):.3g}**".replace("-", "−")
-    return words(f"**{penalty}** {sent}.\n{how} {REGIMES.get(penalty.regime(step), '')}".strip())

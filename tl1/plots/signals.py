@@ -1,14 +1,15 @@
 """The plots that follow the Signals page's sliders."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from tl1.arrays import Array
 from tl1.experiments.signals import WAYS, Answer, Sensing, needs_no_basis, sorted_coefficients
-from tl1.files.recordings import Recording, sample_recording
-from tl1.penalties import L1, penalty_named
-from tl1.plots.parts import Frame, Part, Progress, Values, picture, plot, series, span, words
+from tl1.files.recordings import Recording
+from tl1.penalties import L1
+from tl1.plots.parts import Part, picture, plot, series, span, words
 from tl1.plots.style import NEUTRAL, PALETTE, colour
-from tl1.problems import Measuring
 
 PANELS = dict(zip(WAYS, ("Least squares", "L1", "Chosen penalty", "Auto"), strict=True))
 _BASES = {
@@ -18,30 +19,19 @@ _BASES = {
 }
 
 
-def sensing_for(values: Values) -> Sensing:
-    penalty = penalty_named(values["penalty"], values)
-    measuring = Measuring(values["how"], values["percent"])
-    return Sensing(measuring, values.get("basis", "dct"), penalty, values["seed"])
-
-
 def way_labels(sensing: Sensing) -> dict[str, str]:
     return PANELS | {"penalty": str(sensing.penalty)}
 
 
-def sample_frame(values: Values, job: Progress) -> Frame:
-    return frame_of(sample_recording(values["signal"]), values, job)
-
-
-def frame_of(recording: Recording, values: Values, job: Progress) -> Frame:
-    sensing, place = sensing_for(values), values.get("place", 0)
-    signal, labels, answers = recording.excerpt(place), way_labels(sensing), {}
+def answer_parts(
+    recording: Recording, place: int, sensing: Sensing, answers: Mapping[str, Answer]
+) -> dict[str, Part]:
+    """A panel for each of the `WAYS` at one place of a recording, and the words around them."""
+    signal, labels = recording.excerpt(place), way_labels(sensing)
     hint = "Try another basis, or drag the measurements."
     if needs_no_basis(signal):
         labels |= {"l1": "Total variation", "penalty": f"{sensing.penalty} on the gradient"}
         hint = "Drag the measurements."
-    for done, way in enumerate(WAYS):
-        share = done / len(WAYS)
-        answers[way] = sensing.answer(signal, way, on_step=lambda _: job.report(share))  # noqa: B023
     titles = {way: f"{labels[way]}: {_decibels(answers[way])}" for way in WAYS}
     if signal.ndim == 2:
         parts = {"Original": picture(signal, "Original")}
@@ -60,16 +50,11 @@ def frame_of(recording: Recording, values: Values, job: Progress) -> Frame:
         f"Each 6 dB halves the error. {hint}"
     )
     endings = [way for way in WAYS if way == "auto" or not answers[way].converged]
-    return Frame(
-        parts
-        | {
-            "Summary": words(summary),
-            "Sorted coefficients": coefficients_plot(signal, sensing.basis),
-            "Ending": words(
-                "\n".join(f"{labels[w]}: {answers[w].reason}" for w in endings), "quiet"
-            ),
-        }
-    )
+    return parts | {
+        "Summary": words(summary),
+        "Sorted coefficients": coefficients_plot(signal, sensing.basis),
+        "Ending": words("\n".join(f"{labels[w]}: {answers[w].reason}" for w in endings), "quiet"),
+    }
 
 
 def _decibels(answer: Answer) -> str:

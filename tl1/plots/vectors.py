@@ -1,61 +1,78 @@
-"""Recovered vectors beside the true one, as frames for Home, Recover and Compare."""
+"""Recovered vectors beside the true one, their iterates and convergence, and the problem itself."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from tl1.arrays import Array
-from tl1.driver import STOPPED
 from tl1.experiments.runs import Method
-from tl1.experiments.watching import Case, Watched, findings, l1_counterpart, watch
-from tl1.penalties import L1, TL1, Penalty
-from tl1.plots import spikes as own
-from tl1.plots.handover import beside_l1_handover, race_handover
-from tl1.plots.parts import Frame, Part, Progress, Values, free_handle, plot, words
-from tl1.plots.solving import (
-    answer_series,
-    method_name,
-    problem_plots,
-    truth_series,
-    vector_axes,
+from tl1.experiments.watching import Case, Watched
+from tl1.penalties import Penalty
+from tl1.plots.parts import (
+    Mark,
+    Part,
+    Series,
+    heat_map,
+    plot,
+    round_up,
+    series,
+    span,
+    span_around,
+    unpacked,
 )
-from tl1.problems import SparseProblem
+from tl1.plots.style import NEUTRAL, SIGNED, colour
 from tl1.sparse import SOLVERS
-from tl1.sparse.inputs import MODEL_KEYWORDS
-from tl1.sparse.system import NOISE_BALL, SPARSITY
-from tl1.words import counted
 
-VERDICTS = ("Verdict", "Verdict on L1")
-ANSWERS = ("Recovered signal", "Recovered by L1")
-METHOD = "method."
-FOLLOWS = "follows"  # after a method's prefix: its model changes with the noise
-FEW_METHODS = 4  # Compare sets more than these four to a row
-_DRAG_HINT = "Drag a spike, click to add one, or click one to remove it."
-ASSUMED = {MODEL_KEYWORDS[model].name: model for model in (SPARSITY, NOISE_BALL)}
+_MARKS: list[Mark] = ["dots", "squares", "diamonds", "triangles", "rings"]
+_MOST_ROWS, _MOST_COLUMNS = 256, 512  # of a matrix that is drawn
+
+PROBLEM_PLOTS = "Signal x", "Matrix A", "Measurements y"
+MATRIX_PLOTS = "Matrix", "Likeness of columns"
+CONVERGENCE_PLOTS = "Error", "Objective", "‖Ax − y‖"  # a run has at most one of the last two
 
 
-def suggested(k: int, noise: float) -> dict[str, float]:
-    """For each model that assumes something of the problem, what its keyword opens on."""
-    return {SPARSITY: max(k, 1), NOISE_BALL: max(noise or 0.01, 1e-4)}
+def method_name(method: Method) -> str:
+    solver = SOLVERS[method.solver].label
+    return solver if method.penalty is None else f"{method.penalty} · {solver}"
 
 
-def model_for(solver: str, noise: float) -> str:
-    """The model that suits this noise, of those that the solver has. Auto finds its own."""
-    models = SOLVERS[solver].models
-    tolerant = noise and solver != "auto" and NOISE_BALL in models
-    return NOISE_BALL if tolerant else models[0]
+def drawable(x: Array) -> Array:
+    return np.abs(x) if np.iscomplexobj(x) else x
 
 
-def method_in(values: Values, prefix: str, k: int, noise: float) -> Method:
-    """An assumed sparsity or noise that is None, and a model that `FOLLOWS`, suit the problem."""
-    told = {key.removeprefix(prefix): values[key] for key in values if key.startswith(prefix)}
-    if told.pop(FOLLOWS, False) and model_for(told["solver"], noise) != NOISE_BALL:
-        del told["noise"]
-    assumed = suggested(k, noise)
-    told |= {key: assumed[ASSUMED[key]] for key in ASSUMED if told.get(key, 0) is None}
-    return Method.from_settings(told)
+def spikes_of(x: Array) -> Array:
+    return np.flatnonzero(np.abs(x) > 1e-6 * np.abs(x).max())
+
+
+def truth_series(case: Case) -> list[Series]:
+    """The marks of the true signal, if it is known."""
+    if case.truth is None:
+        return []
+    truth = drawable(case.truth)
+    if case.steps:
+        return [series("steps", range(len(truth)), truth, "True signal", NEUTRAL, 7, opacity=0.45)]
+    index = np.flatnonzero(truth)
+    return [series("rings", index, truth[index], "True spike", NEUTRAL, 6.5)]
+
+
+def answer_series(
+    case: Case, x: Array, name: str, penalty: Penalty | None, step: int | None = None
+) -> Series:
+    index = np.arange(len(x)) if case.steps else spikes_of(x)
+    kind: Any = "steps" if case.steps else "stems"
+    size, values = 2.5 if case.steps else 3.5, drawable(x)[index]
+    return series(kind, index, values, name, colour(penalty), size, legend=False, step=step)
+
+
+def vector_axes(case: Case, shown: Sequence[Array], least_reach: float = 0.0) -> tuple[Part, Part]:
+    """Axes that hold these vectors and the true one."""
+    known = np.nan_to_num(np.abs(shown if case.truth is None else [*shown, case.truth]))
+    n, reach = case.A.shape[1], round_up(max(1.05 * known.max(), least_reach))
+    across = span("Entry", -0.02 * n, 1.02 * n, held=False, ticks="whole")
+    if np.iscomplexobj(shown[0]):
+        return across, span("Size |x|", 0, reach)
+    return across, span("Value", -reach, reach)
 
 
 def answer_plots(
@@ -69,136 +86,122 @@ def answer_plots(
     ]
 
 
-def verdict(name: str, watched: Watched) -> Part:
-    marks, result = watched.score, watched.result
-    if marks is None:
-        facts = counted(int(np.count_nonzero(result.x)), "non-zero")
-    else:
-        facts = f"error {marks.error:.2g} · {marks.missed} missed · {marks.false} false"
-    facts += f" · {1000 * result.seconds:,.0f} ms"
-    facts += " · stopped early" if result.reason.startswith(STOPPED) else ""
-    tone: Any = "good" if watched.recovered else "bad"
-    return words(f"**{name}: {watched.verdict.lower()}**\n{facts}", tone)
-
-
-def advice(case: Case, watched: Watched) -> str:
-    """What would help, after a failure."""
-    method, told = watched.method, dict(watched.method.options)
-    if watched.recovered or case.truth is None or watched.result.reason.startswith(STOPPED):
-        return ""
-    noisy = (case.as_revealed(watched.result) if case.noise is None else case).noise
-    if noisy and method.solver != "auto" and not told.keys() & {*ASSUMED, "lam"}:
-        can = NOISE_BALL in SOLVERS[method.solver].models
-        model = "Fit to within the noise" if can else "Regularised"
-        return f"An exact fit turns the noise into false spikes. Choose the model **{model}**."
-    if case.unspoilt is not None and not told.keys() & {"intercept", "outliers"}:
-        return "y has an offset or wrong values. Turn on **Intercept** or **Outliers**."
-    remedies = ["fewer spikes", "more measurements", *["less noise"] * bool(noisy)]
-    remedies += ["another weight λ"] * ("lam" in told)
-    remedies += ["the solver **Auto**"] * (method.solver != "auto")
-    return f"To recover it, try {', '.join(remedies[:-1])} or {remedies[-1]}."
-
-
-def beside_l1(case: Case, method: Method, job: Progress) -> tuple[Watched, Watched]:
-    ours = watch(case, method, job.on_step)
-    return ours, watch(case, l1_counterpart(case, ours), lambda _: job.stopped)
-
-
-def answer_parts(case: Case, ours: Watched, l1: Watched, reach: float = 0.0) -> dict[str, Part]:
-    name = ours.method.penalty.label if ours.method.penalty else method_name(ours.method)
-    answers = [(method_name(w.method), w.result.x, w.method.penalty) for w in (ours, l1)]
-    ending = f"{ours.result.reason} {findings(ours.result)}".strip()
-    return {
-        **dict(zip(VERDICTS, (verdict(name, ours), verdict("L1", l1)), strict=True)),
-        **dict(zip(ANSWERS, answer_plots(case, answers, reach), strict=True)),
-        "Advice": words(advice(case, ours)),
-        "Ending": words(ending, "quiet" if ours.result.converged else "bad"),
-    }
-
-
-def home_frame(values: Values, job: Progress) -> Frame:
-    case = Case.drawn(SparseProblem(k=values["k"]), seed=0)
-    runs = {each: watch(case, Method("dca", each), job.on_step) for each in (L1(), TL1())}
-    answers = [
-        (f"{each.label}: {run.verdict.lower()}", run.result.x, each) for each, run in runs.items()
+def replay_plot(case: Case, watched: Watched) -> Part:
+    """The iterates as steps, so that their slider and Play need no trip to the server."""
+    steps = {f"Iteration {iteration}": x for iteration, _, x in watched.iterates}
+    iterates = [
+        answer_series(case, x, name, watched.method.penalty, step)
+        for step, (name, x) in enumerate(steps.items())
     ]
-    plots = answer_plots(case, answers, least_reach=2.5)
-    return Frame(dict(zip(reversed(ANSWERS), plots, strict=True)))
+    axes = vector_axes(case, list(steps.values()))
+    return plot([*truth_series(case), *iterates], *axes) | {"steps": list(steps)}
 
 
-def problem_in(values: Values) -> SparseProblem:
-    return SparseProblem(**{p.name: values[p.name] for p in SparseProblem.parameters()})
+def _errors(case: Case, watched: Watched) -> Array:
+    """Each iterate's error against the truth if that is known, and otherwise against y."""
+    iterates = np.array([x for _, _, x in watched.iterates])
+    wanted = case.y if case.truth is None else case.truth
+    gaps = (iterates @ case.A.T if case.truth is None else iterates) - wanted
+    return np.maximum(np.linalg.norm(gaps, axis=1) / (np.linalg.norm(wanted) or 1.0), 1e-16)
 
 
-def _case(values: Values) -> tuple[SparseProblem, Case, own.Spikes]:
-    problem = problem_in(values)
-    return problem, *own.case_with(problem, values["seed"], values["spikes"])
+def _error_axis(case: Case, curves: Sequence[Series]) -> Part:
+    errors = np.concatenate([unpacked(curve)["y"] for curve in curves])
+    return span_around(
+        "Relative residual" if case.truth is None else "Relative error", errors, True
+    )
 
 
-def recover_frame(values: Values, job: Progress) -> Frame:
-    """Recover's figures."""
-    problem, case, spikes = _case(values)
-    k = len(spikes) if values["spikes"] else problem.k
-    ours, l1 = beside_l1(case, method_in(values, METHOD, k, problem.noise), job)
-    parts = answer_parts(case, ours, l1, 1.5 * problem.height)
-    if values["view"] == "problem":
-        parts |= problem_plots(case, ours.result.x)
-    elif own.takes_spikes(problem):
-        step = 1, 10 * _grain(problem)
-        handles = [
-            free_handle(
-                str(place), f"Spike at {entry}, of {height:.3g}", (entry, height), step, True
-            )
-            for place, (entry, height) in enumerate(spikes.items())
-        ]
-        new = free_handle("new", "A new spike", (0, 0), step, one_of_many=True)
-        for name in ANSWERS:
-            parts[name] |= {"handles": handles, "anywhere": new}
-        if ours.recovered:
-            parts["Advice"] = words(_DRAG_HINT, "quiet")
-    return Frame(parts, beside_l1_handover(case, ours, l1))
+def convergence_plots(case: Case, watched: Watched) -> dict[str, Part]:
+    history, tint = watched.result.history, colour(watched.method.penalty)
+    iterations = [iteration for iteration, _, _ in watched.iterates]
+    across = span_around("Iteration", iterations, ticks="whole")
+
+    def curve(x: Sequence[float], y: Any, name: str) -> Series:
+        marks: Any = ("dots", 4.5) if len(x) <= 41 else None
+        return series("line", x, y, name, tint, marks=marks, legend=False)
+
+    errors = curve(iterations, _errors(case, watched), "Error")
+    error, objective, residual = CONVERGENCE_PLOTS
+    plots = {error: plot([errors], across, _error_axis(case, [errors]))}
+    rows = history[:: 1 + len(history) // 500]
+    key, title = ("objective", objective) if "objective" in rows[-1] else ("residual", residual)
+    if rows := [row for row in rows if key in row]:
+        x, y = ([row[name] for row in rows] for name in ("iteration", key))
+        plots[title] = plot([curve(x, y, title)], across, span_around(title, y))
+    return plots
 
 
-def _grain(problem: SparseProblem) -> float:
-    return 0.01 * 10.0 ** np.floor(np.log10(problem.height))
-
-
-def drag_spike(values: Values, handle: str, x: float, height: float) -> Values:
-    """The settings after a spike is dragged. The random spikes become the visitor's own."""
-    problem, _, spikes = _case(values)
-    if not own.takes_spikes(problem):
-        return {}
-    return {
-        "spikes": own.spikes_as_text(
-            own.moved(spikes, handle, x, height, problem.n, _grain(problem))
+def race_plot(case: Case, entries: Sequence[Watched]) -> Part:
+    times = [[1000 * seconds for _, seconds, _ in watched.iterates] for watched in entries]
+    traces = [
+        series(
+            "line",
+            times[place],
+            _errors(case, watched),
+            method_name(watched.method),
+            colour(watched.method.penalty),
+            2,
+            marks=(_MARKS[place % len(_MARKS)], 5),
         )
-    }
+        for place, watched in enumerate(entries)
+    ]
+    return plot(traces, span_around("Time, ms", np.hstack(times), True), _error_axis(case, traces))
 
 
-def race(case: Case, methods: Sequence[Method], job: Progress) -> list[Watched]:
-    """One run of each method, or fewer if it is stopped."""
-    entries = []
-    for done, method in enumerate(methods):
-        share, name = done / len(methods), method_name(method)
-        entries.append(watch(case, method, lambda _: job.report(share, note=name)))  # noqa: B023
-        if job.stopped:
-            break
-    return entries
+def _heat(values: Array, name: str, reach: float, **more: Any) -> Series:
+    rows, columns = map(np.arange, values.shape)
+    return heat_map(columns, rows, values, name, SIGNED, span("", -reach, reach), **more)
 
 
-def compare_frame(values: Values, job: Progress) -> Frame:
-    """A plot for each method."""
-    problem = problem_in(values)
-    case, numbers = Case.drawn(problem, values["seed"]), range(1, values["methods"] + 1)
-    methods = [method_in(values, f"method{n}.", problem.k, problem.noise) for n in numbers]
-    entries, one_solver = race(case, methods, job), len({m.solver for m in methods}) == 1
-    # Where the plots are narrow, only some titles would wrap, and leave their plots shorter.
-    answers, parting = [], "\n" if len(entries) > FEW_METHODS else ": "
-    for watched in entries:
-        penalty = watched.method.penalty
-        name = penalty if one_solver and penalty else method_name(watched.method)
-        outcome = "✓ recovered" if watched.recovered else "✗ not recovered"
-        answers.append((f"{name}{parting}{outcome}", watched.result.x, penalty))
-    plots = answer_plots(case, answers, 1.5 * problem.height)
-    parts = {f"Reconstruction {number}": each for number, each in enumerate(plots, 1)}
-    return Frame(parts, race_handover(case, [replace(each, frames=[]) for each in entries]))
+def _drawn_matrix(A: Array) -> tuple[Array, float, str, Part, Part]:
+    """The part that is drawn, the size of its large entries, its name and its axes."""
+    shown = A[:_MOST_ROWS, :_MOST_COLUMNS].real
+    name = "A" if shown.shape == A.shape else "A, top left {} × {}".format(*shown.shape)
+    name += " (real part)" * np.iscomplexobj(A)
+    across = span("Column", -0.5, shown.shape[1] - 0.5, held=False, ticks="whole")
+    down = span("Row", len(shown) - 0.5, -0.5, held=False, ticks="whole")
+    return shown, float(np.quantile(np.abs(shown), 0.98)) or 1.0, name, across, down
+
+
+def matrix_plots(A: Array) -> dict[str, Part]:
+    (shown, reach, name, across, down), middle = _drawn_matrix(A), A.shape[1] // 2
+    lengths = np.linalg.norm(A, axis=0)
+    cosines = drawable(A[:, middle].conj() @ A) / np.maximum(lengths * lengths[middle], 1e-300)
+    likeness = series("line", range(len(cosines)), cosines, "Cosine", NEUTRAL, 1.5, legend=False)
+    axes = span("Column", 0, len(cosines), ticks="whole"), span_around("Cosine", cosines)
+    plots = (
+        plot([_heat(shown, "A", reach)], across, down, name),
+        plot([likeness], *axes, f"Likeness to column {middle}"),
+    )
+    return dict(zip(MATRIX_PLOTS, plots, strict=True))
+
+
+def problem_plots(case: Case, answer: Array) -> dict[str, Part]:
+    """y = Ax as a picture: x lies along the columns of A, and y stands beside its rows.
+
+    Where the true x is not known, the answer takes its place.
+    """
+    x = answer if case.truth is None else case.truth
+    shown, reach, name, across, down = _drawn_matrix(case.A)
+    selected = np.where(np.isin(np.arange(shown.shape[1]), spikes_of(x)), shown, np.nan)
+    columns = [
+        _heat(shown, "A", reach, opacity=0.22, legend=False),
+        _heat(selected, "Selected columns", reach, legend=False),
+    ]
+    y = case.y[: len(shown), None].real
+    measured = _heat(y, "y", float(np.abs(y).max()) or 1.0, legend=False)
+    title = "The answer x" if case.truth is None else "The signal x"
+    signal = answer_series(case, x, "x", None)
+    plots = (
+        plot([signal], across | {"title": "Entry"}, vector_axes(case, [x])[1], title),
+        plot(columns, across, down, f"{name}, with the columns that x selects"),
+        plot([measured], span(" ", -0.5, 0.5, ticks=[]), down, "y = Ax"),
+    )
+    return dict(zip(PROBLEM_PLOTS, plots, strict=True))
+
+
+def entry_curves(lams: Array, xs: Array, name: str, tint: str, width: float) -> Series:
+    """A line for each column of `xs`, which has a row for each λ."""
+    curves = np.c_[xs.T, np.full(xs.shape[1], np.nan)].ravel()
+    return series("line", np.tile(np.r_[lams, np.nan], xs.shape[1]), curves, name, tint, width)

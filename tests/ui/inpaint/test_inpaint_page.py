@@ -242,7 +242,7 @@ def test_undo_brings_a_repair_back_and_another_try_changes_only_the_last_hole(op
 
 
 def test_a_photograph_past_the_servers_bound_is_refused_politely(open_app, settled, monkeypatch):
-    monkeypatch.setattr("tl1.ui.work.tabs._with_work", {})
+    monkeypatch.setattr("tl1.ui.server.tabs._with_work", {})
     monkeypatch.setenv("TL1_UPLOAD_MEGABYTES", "1")
     app = open_app("inpaint", {"use": "repair"})
     assert "Sorry" in words(settled(upload(app, "photo", png(np.zeros((900, 900), np.uint8)))))

@@ -74,9 +74,9 @@ def test_each_quantity_opens_on_a_sweep_whose_trials_have_links(kind, open_app, 
         plots(parts := [Results(sweep) for sweep in sweeps])
         return parts, False
 
-    monkeypatch.setattr("tl1.ui.sweep.jobs.watch_sweeps", unrun)
+    monkeypatch.setattr("tl1.ui.shell.sweeps.watch_sweeps", unrun)
     monkeypatch.setattr(
-        "tl1.ui.work.following.follow", lambda page, key, *_, **__: opened.append(key)
+        "tl1.ui.server.following.follow", lambda page, key, *_, **__: opened.append(key)
     )
     app = open_app("sweep", {"kind": kind, "method1.solver": "omp"})
     for name in [*OFFERED[kind], "penalty"]:

@@ -24,7 +24,7 @@ _THRESHOLDERS: dict[str, Penalty] = {"l1": L1(), "tl1": TL1()}
 def _descent() -> tuple[Case, list[Array], int]:
     """The iterates from zero on, and the true spike that the first step underrates most."""
     case = Case(*DESCENT.problem.draw(DESCENT.seed))
-    iterates = [x for _, _, x in watch(case, DESCENT.method).frames]
+    iterates = [x for _, _, x in watch(case, DESCENT.method).iterates]
     assert case.truth is not None
     lacking = (np.abs(case.truth) - np.abs(iterates[0])) * (iterates[0] * case.truth > 0)
     return case, [0 * iterates[0], *iterates], int(np.argmax(lacking))

@@ -9,9 +9,8 @@ from tl1.experiments.watching import Case
 from tl1.parameters import Parameter
 from tl1.penalties import L1, TL1
 from tl1.plots.parts import Frame, Progress, Values, plot, series, span, words
-from tl1.plots.solving import problem_plots
 from tl1.plots.style import colour
-from tl1.plots.vectors import answer_plots
+from tl1.plots.vectors import answer_plots, problem_plots
 from tl1.problems import SparseProblem
 from tl1.words import counted
 

@@ -7,6 +7,8 @@ import numpy as np
 from tl1.arrays import relative_error
 from tl1.course.figures.figure import CAPTION, Figure, PageLink, facts
 from tl1.experiments.runs import SUCCESS, Method, Run
+from tl1.experiments.signals import Sensing
+from tl1.files.recordings import sample_recording
 from tl1.files.samples import SAMPLES, sample_image
 from tl1.imaging.compression import from_largest_coefficients
 from tl1.imaging.quality import psnr
@@ -15,13 +17,20 @@ from tl1.parameters import Parameter
 from tl1.penalties import L1, TL1
 from tl1.plots.completion import heat_maps
 from tl1.plots.parts import Frame, Progress, Values, picture, plot, series, span, words
-from tl1.plots.signals import sample_frame
+from tl1.plots.signals import answer_parts
 from tl1.plots.style import NEUTRAL, colour
 from tl1.problems import CompletionProblem, InpaintingProblem, Measuring, MriProblem
 from tl1.problems.damage import cut_to_rank
 from tl1.sparse.posing import BASIS
 
-_HEARTBEAT = {"signal": "heartbeat", "place": 70, "how": "mixtures", "penalty": "tl1", "seed": 0}
+_BEAT_PLACE = 70
+_HEARTBEAT = {
+    "signal": "heartbeat",
+    "place": _BEAT_PLACE,
+    "how": "mixtures",
+    "penalty": "tl1",
+    "seed": 0,
+}
 _PERCENT = next(p for p in Measuring.parameters() if p.name == "percent")
 _BEAT_ROWS = ("Least squares", "L1"), ("Auto", "Sorted coefficients")
 _BASES = {"none": "None", "wavelet": "Wavelets", "dct": "Cosines"}
@@ -35,7 +44,12 @@ _SCANNERS = {  # by the names that links give their pictures
 
 
 def _heartbeat(values: Values, job: Progress) -> Frame:
-    parts = sample_frame({**_HEARTBEAT, **values}, job).parts
+    sensing, recording = (
+        Sensing.from_settings({**_HEARTBEAT, **values}),
+        sample_recording("heartbeat"),
+    )
+    answers = sensing.answers(recording.excerpt(_BEAT_PLACE), job.report)
+    parts = answer_parts(recording, _BEAT_PLACE, sensing, answers)
     return Frame({name: parts[name] for row in _BEAT_ROWS for name in row})
 
 

@@ -1,4 +1,4 @@
-// A class as a component of the app, and the moves that it sends to tl1/ui/live/browser.py.
+// A class as a component of the app, and the moves that it sends to tl1/ui/shell/components.py.
 //
 // A move is numbered, and is sent again until the server says that it has been applied. So none is
 // lost to a run that is cut short, a broken connection or a restart.

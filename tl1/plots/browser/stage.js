@@ -1,6 +1,6 @@
 // What the sliders and the figures of a page share: the frames, and which one is on show.
 //
-// While the hand is down, the figures show frames from tl1/ui/live/routes.py. On release one move
+// While the hand is down, the figures show frames from tl1/ui/server/routes.py. On release one move
 // goes to Streamlit, and each board goes back to the server's word once that move has been applied.
 import { unpacked } from "./common.js";
 import { waiting } from "./component.js";

@@ -1,4 +1,4 @@
-// Lets a browser tab get its work back from tl1/ui/work/tabs.py, after a reload or a lost session.
+// Lets a browser tab get its work back from tl1/ui/server/tabs.py, after a reload or a lost session.
 import { element } from "./common.js";
 import { component, waiting } from "./component.js";
 

@@ -7,11 +7,10 @@ import numpy as np
 from tl1.arrays import Array
 from tl1.driver import Result
 from tl1.experiments.runs import Method
-from tl1.experiments.watching import Case, Traced
+from tl1.experiments.watching import Case, Watched
 from tl1.plots.parts import Part, picture
-from tl1.plots.paths import PARTS, frame_of
-from tl1.plots.solving import drawable
-from tl1.plots.vectors import answer_plots
+from tl1.plots.paths import PARTS, path_parts
+from tl1.plots.vectors import answer_plots, drawable
 
 
 def answers_beside(answers: Mapping[str, Array], truth: Array | None) -> list[Part]:
@@ -33,7 +32,7 @@ def answers_beside(answers: Mapping[str, Array], truth: Array | None) -> list[Pa
 def validation_plots(result: Result) -> list[Part]:
     """The app's two plots of a cross-validated path, at the chosen λ."""
     case = Case(np.empty((0, result.x.size)), np.empty(0), None)
-    parts = frame_of(case, [Traced(Method(), result)], 0, 0).parts
+    parts = path_parts(case, [Watched(Method(), result)], 0, 0)
     return [parts[name] for name in PARTS[1:]]
 
 

@@ -19,11 +19,11 @@ from tl1.plots.parts import Part
 from tl1.problems.matrices import CompletionProblem
 from tl1.tables import Document, Filling, fill
 from tl1.tables.filling import usable
+from tl1.ui.server.job import Job
 from tl1.ui.shell.boards import board
 from tl1.ui.shell.controls import method_controls, seed_control
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import how_it_ended, plain
-from tl1.ui.work.job import Job
 from tl1.words import counted
 
 _RANK = Parameter("rank", 0, "Rank given", "What the solver is told. At 0 it is not told.", (0, 60))

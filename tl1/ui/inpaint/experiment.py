@@ -28,13 +28,13 @@ from tl1.ui.inpaint.trial import (
     trial_frame,
 )
 from tl1.ui.inpaint.uploads import OwnPhoto, mask_upload
+from tl1.ui.server.following import drop, follow
 from tl1.ui.shell.boards import board, live
 from tl1.ui.shell.controls import SIX_WITH_L1, seed_control, six_with_l1_button
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import show_input_errors
 from tl1.ui.shell.uploads import Upload
-from tl1.ui.viewer import show_preview, show_viewer
-from tl1.ui.work.following import drop, follow
+from tl1.ui.shell.viewer import show_preview, show_viewer
 
 _OPENING = InpaintingProblem(size=192)  # small enough to follow a drag
 _OWN_DAMAGE = "mask"

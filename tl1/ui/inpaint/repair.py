@@ -17,14 +17,14 @@ from tl1.files.pictures.saving import JPEG_LOSS
 from tl1.files.retouch import ANOTHER_TRY, History, Retouch, Retouched
 from tl1.imaging.inpainting.windows import Window
 from tl1.ui.inpaint.uploads import OF_PHOTO, PRACTICE, OwnPhoto, mask_upload
+from tl1.ui.server.following import drop, follow
+from tl1.ui.server.job import Job
 from tl1.ui.shell.navigation import page_link
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import how_it_ended, plain, show_input_errors
 from tl1.ui.shell.uploads import Upload
-from tl1.ui.viewer import Brush, Inset, Picture, show_preview, show_viewer
-from tl1.ui.viewer.tiles import Box
-from tl1.ui.work.following import drop, follow
-from tl1.ui.work.job import Job
+from tl1.ui.shell.viewer import Brush, Inset, Picture, show_preview, show_viewer
+from tl1.ui.shell.viewer.tiles import Box
 
 _SOURCES = {"brush": "Paint over it", "file": "Upload a mask", "alpha": "Transparent pixels"}
 _HINT = "Paint over what should go. Cover it fully, with its shadow."

@@ -12,13 +12,13 @@ from tl1.imaging.inpainting import SOLVERS
 from tl1.penalties import PENALTIES
 from tl1.plots.parts import in_rows, picture
 from tl1.ui.inpaint.trial import Scored, Trial
+from tl1.ui.server.following import follow
+from tl1.ui.server.job import Job
 from tl1.ui.shell.boards import board
-from tl1.ui.shell.controls import SIX_WITH_L1, TELLING_IN_PICTURES, opening_penalty, penalty_sliders
+from tl1.ui.shell.controls import PICTURE_DEFAULTS, SIX_WITH_L1, opening_penalty, penalty_sliders
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import plain
-from tl1.ui.viewer import show_preview
-from tl1.ui.work.following import follow
-from tl1.ui.work.job import Job
+from tl1.ui.shell.viewer import show_preview
 
 _CLOSE_UP = 96  # pixels across: few enough for the differences to show
 
@@ -49,7 +49,7 @@ def choose_rivals(page: Settings, view: str, method: Method) -> dict[str, Method
             penalties = [
                 chosen
                 if chosen and chosen.name == name
-                else penalty_sliders(page, opening_penalty(name, TELLING_IN_PICTURES), "rivals.")
+                else penalty_sliders(page, opening_penalty(name, PICTURE_DEFAULTS), "rivals.")
                 for name in names
             ]
     if method.solver == "auto":  # which would fill a wide hole in one way, whatever the penalty

@@ -22,9 +22,9 @@ from tl1.imaging.quality import psnr, ssim
 from tl1.plots.parts import Frame, Part, Values, words
 from tl1.problems.damage import InpaintingProblem
 from tl1.ui.inpaint.uploads import OwnPhoto
+from tl1.ui.server.job import Job
 from tl1.ui.shell.uploads import Upload, read_once
-from tl1.ui.viewer import Picture, preview_part
-from tl1.ui.work.job import Job
+from tl1.ui.shell.viewer import Picture, preview_part
 
 _ERROR_GAIN = 5
 _CHANGING = "before", "after", "error"  # the pictures that a slider changes

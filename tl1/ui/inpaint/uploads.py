@@ -12,10 +12,10 @@ from tl1.files.images import read_photo
 from tl1.files.photo import Photo
 from tl1.files.retouch import History, Retouched
 from tl1.files.samples import SCRATCHES, scratched_sample
+from tl1.ui.server.tabs import held, this_tab
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import plain
 from tl1.ui.shell.uploads import Upload, drop_upload, kept_upload, read_and_count, stop_counting
-from tl1.ui.work.tabs import held, this_tab
 
 PRACTICE = "practice"
 OF_PHOTO = "photo."  # the prefix of the settings that end with it

@@ -9,7 +9,7 @@ from urllib.parse import urlencode
 from tl1.course.lesson import Course, Lesson
 from tl1.course.reader import OUR_LESSONS, lesson_files, read_course
 from tl1.errors import InputError
-from tl1.ui.live.browser import mount
+from tl1.ui.shell.components import mount
 from tl1.ui.shell.links import as_query
 from tl1.ui.shell.settings import Settings
 

@@ -11,18 +11,18 @@ from tl1.course.figures.figure import PageLink
 from tl1.course.lesson import Course, Lesson
 from tl1.course.prose import contents_html, lesson_html, onward_html
 from tl1.experiments.runs import python_for
+from tl1.experiments.signals import Sensing
 from tl1.experiments.sweep import Sweep
 from tl1.penalties import penalty_named
-from tl1.plots.signals import sensing_for
 from tl1.ui.geometry.view import geometry_python, typed_system
 from tl1.ui.lessons.course import address, titles
-from tl1.ui.live.browser import mount
-from tl1.ui.penalties.program import penalties_python
+from tl1.ui.penalties.frames import penalties_python
 from tl1.ui.shell.boards import board, live, quick
+from tl1.ui.shell.components import mount
 from tl1.ui.shell.settings import Settings
+from tl1.ui.shell.viewer import Picture, show_viewer
 from tl1.ui.signals.view import sample_loading, sensing_python
 from tl1.ui.sweep.view import as_python
-from tl1.ui.viewer import Picture, show_viewer
 
 
 def show_text(page: Settings, course: Course, lesson: Lesson) -> None:
@@ -66,7 +66,9 @@ def onward_python(onward: PageLink) -> str:
     if subject:
         return as_python(subject) if isinstance(subject, Sweep) else python_for(subject)
     if route == "signals":
-        return sensing_python(sample_loading(query["signal"]), sensing_for(query), query["place"])
+        return sensing_python(
+            sample_loading(query["signal"]), Sensing.from_settings(query), query["place"]
+        )
     if route == "geometry":
         system = typed_system(query["A"], query["y"])
         return geometry_python(system, penalty_named(query["penalty"], query), None)

@@ -11,11 +11,11 @@ from tl1.driver import OnStep, Result, Step
 from tl1.experiments.runs import SUCCESS, Method
 from tl1.imaging.mri import reconstruct_mri
 from tl1.imaging.quality import psnr
+from tl1.ui.server.following import follow
+from tl1.ui.server.job import Job
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import plain, show_input_errors
-from tl1.ui.viewer import Picture, show_preview, show_viewer
-from tl1.ui.work.following import follow
-from tl1.ui.work.job import Job
+from tl1.ui.shell.viewer import Picture, show_preview, show_viewer
 
 _LIVE_SECONDS = 0.25
 _ERROR_GAIN = 4

@@ -14,7 +14,7 @@ from tl1.parameters import Parameter
 from tl1.penalties import L1
 from tl1.problems.kspace import CANVAS, MriProblem, brain, phantom, with_phase
 from tl1.ui.mri.strokes import LONGEST, parse_strokes
-from tl1.ui.shell.controls import TELLING_IN_PICTURES, method_controls, seed_control
+from tl1.ui.shell.controls import PICTURE_DEFAULTS, method_controls, seed_control
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import show_input_errors
 from tl1.ui.shell.uploads import Upload, kept_upload, read_once
@@ -151,7 +151,7 @@ def mri_methods(page: Settings, phantom: bool) -> tuple[Method, ...]:
     penalty = SOLVERS["gradient"].default_penalty if asked else None
     # Further rounds look for an exact fit, which only the phantom has.
     start = Method.of("auto", penalty, rounds=4 if phantom else 1)
-    chosen = method_controls(page, solvers, start, telling=TELLING_IN_PICTURES)
+    chosen = method_controls(page, solvers, start, defaults=PICTURE_DEFAULTS)
     bound = {"upper": 1.0} if page.control(_CAPPED, "method.") else {}
     options = dict(chosen.options) | bound
     rival = Method.of("gradient", L1(), **bound)

@@ -19,7 +19,7 @@ from tl1.ui.mri.strokes import strokes_as_text
 from tl1.ui.shell.boards import board
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import how_it_ended, plain
-from tl1.ui.viewer import Brush, Picture, show_viewer
+from tl1.ui.shell.viewer import Brush, Picture, show_viewer
 
 
 def show_sampling(page: Settings, sampled: Array, strokes: Strokes) -> None:

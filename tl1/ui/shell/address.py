@@ -4,7 +4,7 @@ from collections import deque
 
 import streamlit as st
 
-from tl1.ui.internals import came_by_history
+from tl1.ui.server.internals import came_by_history
 from tl1.ui.shell.links import Query
 
 

@@ -6,12 +6,12 @@ from typing import Any
 
 from tl1.errors import InputError
 from tl1.plots.parts import FACTS, LEGEND, Frame, Part, Rows, Values
-from tl1.ui.live.browser import mount
-from tl1.ui.live.scene import Draw, Gesture, Scene, offer
+from tl1.ui.server.cache import RESULTS
+from tl1.ui.server.following import follow
+from tl1.ui.server.job import TRAFFIC, Job
+from tl1.ui.server.scene import Draw, Gesture, Scene, offer
+from tl1.ui.shell.components import mount
 from tl1.ui.shell.settings import Settings
-from tl1.ui.work.cache import RESULTS
-from tl1.ui.work.following import follow
-from tl1.ui.work.job import TRAFFIC, Job
 
 
 def live(
@@ -69,7 +69,7 @@ def board(
 ) -> Any:
     """Draw the parts that `rows` names, by default each in a row, and offer them under Share.
 
-    The `Frame` of `live` or `quick` follows the hand; bare parts stand still. A board fills the
+    The `Frame` of `live` or `quick` is redrawn during a drag; bare parts are not. A board fills the
     rest of the first screen, unless it is a further one, which is told apart by a name in `below`.
     On a phone the parts stand in one column, those in `narrow` first. An `excuse` is written
     across a dimmed board. Returns the entry of a series' `picks` that has just been clicked.

@@ -3,7 +3,7 @@
 import plotly.graph_objects as go
 import streamlit as st
 
-from tl1.ui.live.browser import mount
+from tl1.ui.shell.components import mount
 from tl1.ui.shell.settings import Settings
 
 

@@ -26,8 +26,8 @@ PENALTY_LABELS = {name: kind.label for name, kind in PENALTIES.items()}
 SIX_WITH_L1 = tuple(FAMILY)
 # What a page opens these on, in place of the library's defaults. With those, MCP, SCAD and PiE
 # inpaint as L0 does.
-TELLING: Mapping[str, Penalty] = {**FAMILY, "formula": Formula(s=0.4)}
-TELLING_IN_PICTURES: Mapping[str, Penalty] = {
+DEMO_DEFAULTS: Mapping[str, Penalty] = {**FAMILY, "formula": Formula(s=0.4)}
+PICTURE_DEFAULTS: Mapping[str, Penalty] = {
     p.name: p for p in (MCP(3, 1), SCAD(3.7, 1), PiE(1), Erf(2))
 }
 _OWN_CHOICE = "auto"
@@ -100,8 +100,8 @@ def _accepted(text: str, values: Mapping[str, float], parameter: Parameter) -> t
     return (min(low, value), max(high, value)) if low < high else parameter.slider
 
 
-def opening_penalty(name: str, telling: Mapping[str, Penalty] = TELLING) -> Penalty:
-    return telling.get(name) or PENALTIES[name]()
+def opening_penalty(name: str, defaults: Mapping[str, Penalty] = DEMO_DEFAULTS) -> Penalty:
+    return defaults.get(name) or PENALTIES[name]()
 
 
 def six_with_l1_button(page: Settings, settings: Mapping[str, Any]) -> None:
@@ -114,7 +114,7 @@ def penalty_controls(
     offered: Mapping[str, str],
     start: Penalty | None,
     prefix: str = "",
-    telling: Mapping[str, Penalty] = TELLING,
+    defaults: Mapping[str, Penalty] = DEMO_DEFAULTS,
 ) -> Penalty | None:
     """A choice among the offered penalties, and the chosen one's sliders."""
     name = page.choose(
@@ -127,7 +127,7 @@ def penalty_controls(
     if name == _OWN_CHOICE:
         return None
     if not start or start.name != name:
-        start = opening_penalty(name, telling)
+        start = opening_penalty(name, defaults)
     return penalty_sliders(page, start, prefix)
 
 
@@ -139,7 +139,7 @@ def method_controls(
     models: Mapping[str, tuple[str, Parameter | None]] | None = None,
     explain: bool = True,
     more: DeltaGenerator | None = None,
-    telling: Mapping[str, Penalty] = TELLING,
+    defaults: Mapping[str, Penalty] = DEMO_DEFAULTS,
     suited_model: Callable[[str], str | None] = lambda solver: None,
 ) -> Method:
     """A solver, then only the penalties, models and options that it takes.
@@ -160,7 +160,7 @@ def method_controls(
         if solver.default_penalty is None:
             offered = {_OWN_CHOICE: "Chosen by the solver", **offered}
         first = start.penalty if name == start.solver and start.penalty else solver.default_penalty
-        penalty = penalty_controls(page, offered, first, prefix, telling)
+        penalty = penalty_controls(page, offered, first, prefix, defaults)
     options: dict[str, Any] = {}
     keyword = models and _model_keyword(page, solver, models, prefix, suited_model(name))
 

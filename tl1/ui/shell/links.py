@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from tl1.plots.vectors import ASSUMED, model_for, suggested
 from tl1.sparse import SOLVERS
 from tl1.sparse.inputs import MODEL_KEYWORDS
+from tl1.ui.shell.sparse_values import ASSUMED, model_for, suggested
 
 Query = dict[str, str]
 

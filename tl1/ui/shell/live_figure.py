@@ -11,9 +11,9 @@ import streamlit as st
 
 from tl1.course.standalone import combinations, figure_html, offline_controls, web_page
 from tl1.plots.parts import Frame
-from tl1.ui.live.scene import Scene
+from tl1.ui.server.ahead import ahead
+from tl1.ui.server.scene import Scene
 from tl1.ui.shell.settings import Settings
-from tl1.ui.work.ahead import ahead
 
 _MOST_FRAMES, _MOST_SECONDS = 130, 20
 _TOO_SLOW = "This value took too long to compute ahead. The app itself shows it."

@@ -1,4 +1,4 @@
-"""The list of pages, and the frame that each one runs in."""
+"""The list of pages, and what every one of them begins and ends with."""
 
 import threading
 from copy import copy
@@ -9,15 +9,15 @@ from typing import Any
 import streamlit as st
 
 from tl1.files.locations import APP_ROOT
+from tl1.ui.server.following import leave_other_pages
+from tl1.ui.server.job import TRAFFIC
+from tl1.ui.server.process import prepare_process
+from tl1.ui.server.turns import TURNS
 from tl1.ui.shell.links import as_query
 from tl1.ui.shell.reloads import report_lost_work, restore_tab
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.terms import terms_for
 from tl1.ui.shell.text import show_input_errors
-from tl1.ui.work.following import leave_other_pages
-from tl1.ui.work.job import TRAFFIC
-from tl1.ui.work.server import prepare_process
-from tl1.ui.work.turns import TURNS
 
 # route: (title, what the page is for)
 PAGES = {

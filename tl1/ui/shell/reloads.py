@@ -5,10 +5,10 @@ from typing import Any
 
 import streamlit as st
 
-from tl1.ui.live.browser import Moves, mount
+from tl1.ui.server.tabs import tab_with, take_over, this_tab
+from tl1.ui.shell.components import Moves, mount
 from tl1.ui.shell.text import plain
 from tl1.ui.shell.uploads import empty_uploaders
-from tl1.ui.work.tabs import tab_with, take_over, this_tab
 
 
 @dataclass

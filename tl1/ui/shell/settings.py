@@ -12,13 +12,13 @@ import streamlit as st
 from tl1.errors import InputError
 from tl1.parameters import Parameter
 from tl1.plots.sliders import slider_data
-from tl1.ui.live.browser import Moves, mount
+from tl1.ui.server.tabs import held
 from tl1.ui.shell.address import Address
+from tl1.ui.shell.components import Moves, mount
 from tl1.ui.shell.links import Query, as_query, is_from_the_future, settings_in
 from tl1.ui.shell.main_controls import MainControls
 from tl1.ui.shell.text import plain
 from tl1.ui.shell.widgets import Widgets
-from tl1.ui.work.tabs import held
 
 _LONGEST_SLIDER = 10_000  # a whole number with more values is typed
 _PRESENT = Parameter("present", False, "Present", "")
@@ -70,7 +70,7 @@ class Settings:
         self.used: dict[str, Any] = {}
         self.charts: dict[str, Any] = {}
         self.sliders: dict[str, Parameter] = {}
-        self.scene: Any = None  # see tl1.ui.live.scene
+        self.scene: Any = None  # see tl1.ui.server.scene
         self.main_board: tuple[Any, Any] | None = None  # its layout and frame, if it has a scene
         self._carried: list[str] = []
         self.moves, self._widgets = st.session_state.setdefault(

@@ -12,7 +12,6 @@ from streamlit.delta_generator import DeltaGenerator
 from tl1.experiments.runs import Method
 from tl1.parameters import Parameter
 from tl1.penalties import TL1
-from tl1.plots.vectors import ASSUMED, FOLLOWS, model_for, suggested
 from tl1.problems import SparseProblem
 from tl1.problems.sensing import FAMILIES
 from tl1.sparse import SOLVERS
@@ -27,6 +26,7 @@ from tl1.ui.shell.controls import (
     seed_control,
 )
 from tl1.ui.shell.settings import Settings
+from tl1.ui.shell.sparse_values import ASSUMED, FOLLOWS, model_for, suggested
 
 _MODEL_LABELS = {
     EQUALITY: "Exact fit: Ax = y",

@@ -99,5 +99,5 @@ _BY_PAGE = {
 
 def terms_for(route: str) -> str:
     """The terms that a page uses and their explanations, as Markdown."""
-    groups = _EVERYWHERE, *_BY_PAGE[route]
+    groups = _EVERYWHERE, *_BY_PAGE.get(route, ())
     return "\n\n".join(f"**{term}.** {said}" for group in groups for term, said in group.items())

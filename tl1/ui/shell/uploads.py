@@ -12,13 +12,13 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from tl1.errors import InputError
-from tl1.ui.internals import presence, release_upload
+from tl1.ui.server.internals import presence, release_upload
+from tl1.ui.server.pool import READERS
+from tl1.ui.server.readers import raise_refusal, start_reading
+from tl1.ui.server.tabs import held, this_tab
+from tl1.ui.server.task import Task
+from tl1.ui.server.turns import TURNS
 from tl1.ui.shell.text import plain
-from tl1.ui.work.pool import READERS
-from tl1.ui.work.readers import raise_refusal, start_reading
-from tl1.ui.work.tabs import held, this_tab
-from tl1.ui.work.task import Task
-from tl1.ui.work.turns import TURNS
 
 T = TypeVar("T")
 

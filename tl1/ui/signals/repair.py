@@ -13,12 +13,12 @@ from tl1.parameters import Parameter
 from tl1.plots.signals import repair_plot
 from tl1.signals.blanks import fill_blanks
 from tl1.signals.gaps import runs_of
+from tl1.ui.server.following import follow
+from tl1.ui.server.job import Job
 from tl1.ui.shell.boards import board
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import how_it_ended
 from tl1.ui.signals.own import OwnSignal
-from tl1.ui.work.following import follow
-from tl1.ui.work.job import Job
 from tl1.words import counted
 
 _SHOWN = 1024  # samples in the plot of a repair

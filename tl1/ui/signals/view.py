@@ -16,11 +16,11 @@ from tl1.plots.parts import Frame
 from tl1.plots.signals import PANELS, way_labels
 from tl1.problems import Measuring
 from tl1.sparse.posing import BASIS
+from tl1.ui.server.following import follow
+from tl1.ui.server.job import Job
 from tl1.ui.shell.boards import board
 from tl1.ui.shell.controls import penalty_controls, seed_control, tunable_controls
 from tl1.ui.shell.settings import Settings
-from tl1.ui.work.following import follow
-from tl1.ui.work.job import Job
 
 _PLACE = Parameter(
     "place",

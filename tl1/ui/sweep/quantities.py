@@ -1,6 +1,5 @@
 """What the Sweep page can vary, how its values are typed, and the caps on a shared server."""
 
-import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -109,17 +108,6 @@ def _stretched(kind: type[Problem]) -> list[Parameter]:
 def require_sliders(problem: Problem) -> None:
     """Refuse a problem that a link cannot open."""
     _hold(problem.parameters(), problem.settings())
-
-
-def is_large(sweeps: Iterable[Sweep]) -> bool:
-    """Whether any holds an image, or a matrix beyond those that the sliders can make."""
-    for sweep in sweeps:
-        for problem in map(sweep.problem_at, sweep.points):
-            size = problem.settings()
-            sides = [size[name] for name in ("m", "n", "rows", "columns") if name in size]
-            if not sides or math.prod(sides) > 256 * 2048:
-                return True
-    return False
 
 
 def _hold_method(run: Run) -> None:

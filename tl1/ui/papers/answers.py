@@ -1,0 +1,57 @@
+"""The answers themselves, for a paper's figure that draws signals or pictures."""
+
+from typing import Any
+
+import numpy as np
+
+from tl1.arrays import Array
+from tl1.experiments.sweep import Sweep
+from tl1.plots.parts import Part, picture, plot, round_up, series, span
+from tl1.plots.style import NEUTRAL, colour
+from tl1.ui.server.following import follow
+from tl1.ui.server.job import Job
+from tl1.ui.shell.boards import board
+from tl1.ui.shell.settings import Settings
+
+
+def show_answers(page: Settings, sweep: Sweep) -> None:
+    """Each method's answer to the sweep's first problem."""
+    parts = follow(
+        page,
+        sweep.fingerprint + str(sweep.points),
+        lambda job: _parts(sweep, job),
+        name="answers",
+        shared=True,
+    )
+    if parts:
+        board(page, parts, [list(parts)], below="answers")
+
+
+def _parts(sweep: Sweep, job: Job[Any]) -> dict[str, Part]:
+    runs = [sweep.run(index, sweep.points[0], 0) for index in range(len(sweep.methods))]
+    drawn = runs[0].problem.draw(runs[0].seed)
+    truth, parts = drawn[-1], {}
+    if truth.ndim == 2:
+        parts = {"Original": picture(truth, "Original"), "Given": picture(drawn[0], "Given")}
+    for done, ((label, method), run) in enumerate(zip(sweep.methods, runs, strict=True)):
+
+        def on_step(step: object, done: int = done) -> bool:
+            return job.report(done / len(runs))
+
+        x = run.solve(on_step, drawn).x
+        if job.stopped:
+            break
+        parts[label] = (
+            picture(x, label) if x.ndim == 2 else _spikes(x, truth, label, method.penalty)
+        )
+    return parts
+
+
+def _spikes(x: Array, truth: Array, label: str, penalty: Any) -> Part:
+    true, found, reach = np.flatnonzero(truth), np.flatnonzero(x), round_up(np.abs(truth).max())
+    traces = [
+        series("rings", true, truth[true], "True", NEUTRAL, 4),
+        series("dots", found, x[found], "Found", colour(penalty), 2),
+    ]
+    title = f"{label}: off by {np.abs(x - truth).max():.0e}"
+    return plot(traces, span("Entry", 0, truth.size), span("Value", -reach, reach), title)

@@ -1,0 +1,1 @@
+"""What only the Recover page needs."""

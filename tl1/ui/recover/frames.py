@@ -1,0 +1,140 @@
+"""Recover's runs, its figures as frames, and what a drag does to its spikes."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from tl1.driver import STOPPED
+from tl1.experiments.runs import Method
+from tl1.experiments.watching import Case, Watched, findings, l1_counterpart, validating, watch
+from tl1.plots.parts import Frame, Part, Progress, Values, free_handle, words
+from tl1.plots.paths import SHIFT
+from tl1.plots.solving import (
+    method_name,
+    problem_plots,
+)
+from tl1.plots.vectors import answer_plots, convergence_plots, matrix_plots, replay_plot
+from tl1.problems import SparseProblem
+from tl1.sparse import SOLVERS
+from tl1.sparse.system import NOISE_BALL
+from tl1.ui.recover import spikes as own
+from tl1.ui.shell.handover import Handover, path_frame_of
+from tl1.ui.shell.sparse_values import ASSUMED, METHOD, method_in, problem_in
+from tl1.words import counted
+
+VERDICTS = ("Verdict", "Verdict on L1")
+ANSWERS = ("Recovered signal", "Recovered by L1")
+_DRAG_HINT = "Drag a spike, click to add one, or click one to remove it."
+
+
+def verdict(name: str, watched: Watched) -> Part:
+    marks, result = watched.score, watched.result
+    if marks is None:
+        facts = counted(int(np.count_nonzero(result.x)), "non-zero")
+    else:
+        facts = f"error {marks.error:.2g} · {marks.missed} missed · {marks.false} false"
+    facts += f" · {1000 * result.seconds:,.0f} ms"
+    facts += " · stopped early" if result.reason.startswith(STOPPED) else ""
+    tone: Any = "good" if watched.recovered else "bad"
+    return words(f"**{name}: {watched.verdict.lower()}**\n{facts}", tone)
+
+
+def advice(case: Case, watched: Watched) -> str:
+    """What would help, after a failure."""
+    method, told = watched.method, dict(watched.method.options)
+    if watched.recovered or case.truth is None or watched.result.reason.startswith(STOPPED):
+        return ""
+    noisy = (case.as_revealed(watched.result) if case.noise is None else case).noise
+    if noisy and method.solver != "auto" and not told.keys() & {*ASSUMED, "lam"}:
+        can = NOISE_BALL in SOLVERS[method.solver].models
+        model = "Fit to within the noise" if can else "Regularised"
+        return f"An exact fit turns the noise into false spikes. Choose the model **{model}**."
+    if case.unspoilt is not None and not told.keys() & {"intercept", "outliers"}:
+        return "y has an offset or wrong values. Turn on **Intercept** or **Outliers**."
+    remedies = ["fewer spikes", "more measurements", *["less noise"] * bool(noisy)]
+    remedies += ["another weight λ"] * ("lam" in told)
+    remedies += ["the solver **Auto**"] * (method.solver != "auto")
+    return f"To recover it, try {', '.join(remedies[:-1])} or {remedies[-1]}."
+
+
+def beside_l1(case: Case, method: Method, job: Progress) -> tuple[Watched, Watched]:
+    ours = watch(case, method, job.on_step)
+    return ours, watch(case, l1_counterpart(case, ours), lambda _: job.stopped)
+
+
+def frame_of(view: str, case: Case, ours: Watched, l1: Watched, reach: float = 0.0) -> Frame:
+    """Any view but the path, for a random problem or for a visitor's files."""
+    name = ours.method.penalty.label if ours.method.penalty else method_name(ours.method)
+    answers = [(method_name(w.method), w.result.x, w.method.penalty) for w in (ours, l1)]
+    ending = f"{ours.result.reason} {findings(ours.result)}".strip()
+    parts = {
+        **dict(zip(VERDICTS, (verdict(name, ours), verdict("L1", l1)), strict=True)),
+        **dict(zip(ANSWERS, answer_plots(case, answers, reach), strict=True)),
+        "Advice": words(advice(case, ours)),
+        "Ending": words(ending, "quiet" if ours.result.converged else "bad"),
+    }
+    if view == "problem":
+        parts |= problem_plots(case, ours.result.x)
+    elif view == "iterates":
+        parts["Iterates"] = replay_plot(case, ours)
+    elif view == "convergence":
+        parts |= convergence_plots(case, ours)
+    elif view == "matrix":
+        parts |= matrix_plots(case.A)
+    lines = [*case.solving("result", ours.method), *case.solving("l1", l1.method)]
+    truth = ", x" * (case.truth is not None)
+    plot = f'tl1.plots.recovery({{"Answer": result, "L1": l1}}{truth})'
+    return Frame(parts, Handover.of(case, lines, plot, [ours, l1]))
+
+
+def _case(values: Values) -> tuple[SparseProblem, Case, own.Spikes]:
+    problem = problem_in(values)
+    return problem, *own.case_with(problem, values["seed"], values["spikes"])
+
+
+def recover_frame(values: Values, job: Progress) -> Frame:
+    """The views of a random problem that follow a drag."""
+    problem, case, spikes = _case(values)
+    k = len(spikes) if values["spikes"] else problem.k
+    method = method_in(values, METHOD, k, problem.noise)
+    if values["view"] == "path":
+        run = _validated(problem, values["seed"], values["spikes"], method)
+        return path_frame_of(case, [run], 0, values[SHIFT.name], draggable=True)
+    ours, l1 = beside_l1(case, method, job)
+    parts, handover = frame_of(values["view"], case, ours, l1, 1.5 * problem.height)
+    if values["view"] == "answer" and own.takes_spikes(problem):
+        step = 1, 10 * _grain(problem)
+        handles = [
+            free_handle(
+                str(place), f"Spike at {entry}, of {height:.3g}", (entry, height), step, True
+            )
+            for place, (entry, height) in enumerate(spikes.items())
+        ]
+        new = free_handle("new", "A new spike", (0, 0), step, one_of_many=True)
+        for name in ANSWERS:
+            parts[name] |= {"handles": handles, "anywhere": new}
+        if ours.recovered:
+            parts["Advice"] = words(_DRAG_HINT, "quiet")
+    return Frame(parts, handover)
+
+
+@lru_cache(maxsize=4)  # the stops of λ's slider share one path
+def _validated(problem: SparseProblem, seed: int, spikes: str, method: Method) -> Watched:
+    return watch(own.case_with(problem, seed, spikes)[0], validating(method))
+
+
+def _grain(problem: SparseProblem) -> float:
+    return 0.01 * 10.0 ** np.floor(np.log10(problem.height))
+
+
+def drag_spike(values: Values, handle: str, x: float, height: float) -> Values:
+    """The settings after a spike is dragged. The random spikes become the visitor's own."""
+    problem, _, spikes = _case(values)
+    if not own.takes_spikes(problem):
+        return {}
+    return {
+        "spikes": own.spikes_as_text(
+            own.moved(spikes, handle, x, height, problem.n, _grain(problem))
+        )
+    }

@@ -1,0 +1,48 @@
+"""What Recover and Compare hand over with a figure. It is made from the very same runs."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from tl1.arrays import Array
+from tl1.experiments.runs import program
+from tl1.experiments.watching import Case, Watched
+from tl1.plots.parts import Frame
+from tl1.plots.paths import path_parts
+from tl1.sparse import along_path
+
+
+class Handover(NamedTuple):
+    """The value of a frame."""
+
+    python: str
+    x: Array | None = None  # for Recover's download
+    intercept: complex | None = None
+    runs: Sequence[Watched] = ()  # for Compare's table
+
+    @classmethod
+    def of(cls, case: Case, lines: Sequence[str], plot: str, runs: Sequence[Watched]) -> "Handover":
+        """`lines` make `result`, which is that of the first run, and `plot` draws it."""
+        lines = [*case.source, *lines, "print(result.reason)"]
+        if (intercept := runs[0].result.details.get("intercept")) is not None:
+            lines.append('print("Intercept:", result.details["intercept"])')
+        python = program([*lines, f"{plot}.show()"], [run.method for run in runs])
+        return cls(python, runs[0].result.x, intercept)
+
+
+def path_frame_of(
+    case: Case,
+    runs: Sequence[Watched],
+    shown: int,
+    shift: int,
+    names: Sequence[str] | None = None,
+    draggable: bool = False,
+) -> Frame:
+    """The paths of these cross-validated runs, with one of them `shown` at a λ."""
+    lines, labels = ["paths = {}"], [str(run.method.penalty) for run in runs]
+    for label, run in zip(labels, runs, strict=True):
+        lines += case.solving(f"paths[{label!r}]", run.method)
+    lines += [f"result = tl1.along_path(paths[{labels[shown]!r}], shift={shift})"]
+    fit = replace(runs[shown], result=along_path(runs[shown].result, shift))
+    handover = Handover.of(case, lines, "tl1.plots.path(result)", [fit, *runs])
+    return Frame(path_parts(case, runs, shown, shift, names, draggable), handover)

@@ -1,1 +1,0 @@
-"""What the Recover and Compare pages need."""

@@ -1,1 +1,0 @@
-"""Work away from the pages: jobs, their queue, worker processes and the shared cache."""
