@@ -150,7 +150,7 @@ def test_using_the_menu_while_a_page_opens_adds_no_step_to_back(visit):
 
 @pytest.mark.thorough
 def test_the_legend_of_a_saved_figure_does_not_overlap(visit, tmp_path):
-    page = visit("compare?view=race&methods=7&k=8")
+    page = visit("compare?view=race&methods=7&k=8&method4.solver=dca&method6.solver=dca")
     page.get_by_role("button", name="Share").click()
     with page.expect_download() as download:
         page.get_by_role("button", name="Error against time as SVG").click()

@@ -12,7 +12,7 @@ import pytest
 from tests.ui.server.waiting import ended, endless, until
 from tl1.ui.server import ahead as ahead_module
 from tl1.ui.server import pool as pool_module
-from tl1.ui.server import server, worker
+from tl1.ui.server import process, worker
 from tl1.ui.server.ahead import ahead
 from tl1.ui.server.pool import Pool
 from tl1.ui.server.task import Task
@@ -108,11 +108,13 @@ def test_a_fault_in_a_callback_stops_neither_the_supervisor_nor_the_worker(pool)
 
 def test_housekeeping_goes_on_after_a_fault(monkeypatch):
     answers, closed = iter([None, ["gone"]]), []
-    monkeypatch.setattr(server.ClosedSessions, "overdue", lambda self: list(next(answers)))
+    monkeypatch.setattr(process.ClosedSessions, "overdue", lambda self: list(next(answers)))
     loop = SimpleNamespace(
         is_closed=lambda: bool(closed), call_soon_threadsafe=lambda _, name: closed.append(name)
     )
-    (thread := threading.Thread(target=server._housekeeping_loop, args=[loop], daemon=True)).start()
+    (
+        thread := threading.Thread(target=process._housekeeping_loop, args=[loop], daemon=True)
+    ).start()
     thread.join(60)
     assert closed == ["gone"]
 

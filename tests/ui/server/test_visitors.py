@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 from starlette.requests import Request
-from tl1.ui.live import routes
 
+from tl1.ui.server import routes
 from tl1.ui.server import visitors as visitors_module
 from tl1.ui.server.visitors import COOKIE, Visitors
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from tl1.experiments.watching import Watched
-from tl1.plots.solving import (
+from tl1.plots.vectors import (
     method_name,
 )
 from tl1.ui.shell.text import plain

@@ -10,11 +10,14 @@ from tl1.experiments.runs import Method
 from tl1.experiments.watching import Case, Watched, findings, l1_counterpart, validating, watch
 from tl1.plots.parts import Frame, Part, Progress, Values, free_handle, words
 from tl1.plots.paths import SHIFT
-from tl1.plots.solving import (
+from tl1.plots.vectors import (
+    answer_plots,
+    convergence_plots,
+    matrix_plots,
     method_name,
     problem_plots,
+    replay_plot,
 )
-from tl1.plots.vectors import answer_plots, convergence_plots, matrix_plots, replay_plot
 from tl1.problems import SparseProblem
 from tl1.sparse import SOLVERS
 from tl1.sparse.system import NOISE_BALL
