@@ -1,4 +1,4 @@
-"""Delimited text: find the encoding and the delimiter, and split it into cells."""
+"""Delimited text: decode it, find the delimiter, and split it into cells."""
 
 import codecs
 import csv
@@ -22,12 +22,8 @@ _FORMATS = {
     _ONE_COLUMN: "text in one column",
     " ": "space-separated text",
 }
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_ENCODINGS = "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp1251"
+_NON_ASCII_WORD = re.compile(rb"[A-Za-z\x80-\xbf]{0,20}+[\xc0-\xff][A-Za-z\x80-\xff]*")
 INVISIBLE = "\ufeff\u200b\u200e\u200f"
 _INVISIBLE = re.compile(f"[{INVISIBLE}]")
 _UNDECODED = re.compile("[\udc80-\udcff]")
@@ -48,31 +44,31 @@ class Text:
 
     @classmethod
     def decoded(cls, data: bytes, encoding: str | None) -> "Text":
-        chosen = encoding or _marked_encoding(data)
-        notes = (f"encoded as {chosen}",) if chosen else ()
+        chosen = encoding or _detected_encoding(data)
         try:
-            codec = _exact_codec(chosen or "utf-8", data)
-            text = cls(data.decode(codec), codec, notes)
+            codec = _exact_codec(chosen, data)
+            # A byte that a guessed code page lacks must still come back in the filled file.
+            strict = encoding or codec.startswith(("utf-16", "utf-32"))
+            raw = data.decode(codec, "strict" if strict else "surrogateescape")
         except (LookupError, ValueError):
-            if encoding:
-                raise InputError(
-                    f"it cannot be decoded as {encoding!r:.40}. Set another encoding, or none."
-                ) from None
-            # Digits are the same in every code page, so a wrong guess can only garble labels.
-            note = "not UTF-8, so read as Windows-1252 (set encoding if labels look wrong)"
-            text = cls(data.decode("cp1252", "surrogateescape"), "cp1252", (note,))
+            raise InputError(
+                f"it cannot be decoded as {chosen!r:.40}. Set another encoding."
+            ) from None
         # A stray one may sit in a remark. In a binary file about a tenth of the bytes are such.
-        control = _CONTROL.search(raw := text.raw.rstrip("\x1a"))
+        control = _CONTROL.search(body := raw.rstrip("\x1a"))
         if control and (
-            _ONE_COLUMN in raw or len(_CONTROL.findall(raw[:9000])) > len(raw[:9000]) / 50
+            _ONE_COLUMN in body or len(_CONTROL.findall(body[:9000])) > len(body[:9000]) / 50
         ):
-            line = text.raw.count("\n", 0, control.start()) + 1
+            line = raw.count("\n", 0, control.start()) + 1
             raise InputError(
                 f"it is neither text (row {line} has the control character {control[0]!r}) nor a "
                 "known kind of table. "
                 "Save it as CSV, .xlsx, .npy, .npz, .mat (-v7) or MatrixMarket."
             )
-        return text
+        if not encoding and (codec == "utf-8" or raw.isascii()):
+            return cls(raw, codec, ())
+        hint = "" if encoding else " (set encoding if labels look wrong)"
+        return cls(raw, codec, (f"read as {chosen}{hint}",))
 
     @property
     def plain(self) -> str:
@@ -107,14 +103,14 @@ def _exact_codec(encoding: str, data: bytes) -> str:
     return name
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
-    if max(even, odd) > min(len(data), 4096) / 4:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
+def _detected_encoding(data: bytes) -> str:
+    """chardet is shown only the words beyond ASCII, since digits would drown their statistics."""
+    import chardet  # slow to import
+
+    words = b" ".join(dict.fromkeys(m[0] for m in islice(_NON_ASCII_WORD.finditer(data), 1000)))
+    sample = data if b"\0" in data[:100] else words  # UTF-16 and UTF-32 cannot be cut at any byte
+    found = chardet.detect(sample, include_encodings=_ENCODINGS, empty_input_encoding="cp1252")
+    return found["encoding"] or "latin-1"  # binary data, which the caller refuses
 
 
 def records(source: Text, options: Options) -> Records:
