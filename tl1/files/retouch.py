@@ -81,7 +81,7 @@ def retouch(
     start : array of bool, optional
         A mask that the strokes add to.
     **keywords
-        Those of `inpaint`, but for `seed`, which counts the tries.
+        Those of `inpaint`. Each further try adds one to `seed`.
 
     Returns
     -------
@@ -117,6 +117,7 @@ class Retouch:
         start: Array | None,
         strokes: Strokes,
         earlier: Retouched | None,
+        seed: int = 0,
         **keywords: Any,
     ) -> None:
         self._strokes, self._denoises = strokes, bool(keywords.get("noise"))
@@ -127,7 +128,7 @@ class Retouch:
             base = earlier.kept_in(original, self.missing)
             refill = _to_refill(self.missing, earlier, strokes)
             self._steps = (*earlier.steps, strokes[len(earlier.strokes) :])
-        self._repair = Repair(base, refill, seed=strokes.count(ANOTHER_TRY), **keywords)
+        self._repair = Repair(base, refill, seed=seed + strokes.count(ANOTHER_TRY), **keywords)
         self.window = self._around(refill)  # of what this step fills
 
     def so_far(self, x: Array) -> Photo:

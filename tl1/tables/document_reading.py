@@ -93,16 +93,16 @@ def _from_workbook(book: Workbook, options: Options, codes: list[str]) -> Docume
     try:
         name = options.choose("sheet", names)
     except InputError:
-        wanting: list[Document] = []
+        incomplete: list[Document] = []
         for name in names if options.name is None else ():
             with suppress(InputError):
                 document = _from_cells(book.sheet(name, options), options, codes)
-                wanting += [document] * bool(document.blank[:, document.numeric].any())
-            if len(wanting) > 1:
+                incomplete += [document] * bool(document.blank[:, document.numeric].any())
+            if len(incomplete) > 1:
                 break
-        if len(wanting) != 1:
+        if len(incomplete) != 1:
             raise
-        return wanting[0]
+        return incomplete[0]
     return _from_cells(book.sheet(name, options), options, codes)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from tl1.arrays import Array
 from tl1.tables.document import Document
 from tl1.tables.formats.text import Records
-from tl1.tables.formats.text_patch import defused
+from tl1.tables.formats.text_patch import escaped_formulas
 from tl1.tables.formats.workbook import Sheet
 from tl1.words import counted
 
@@ -20,10 +20,12 @@ def suggested_codes(document: Document) -> list[str]:
     values = document.values[:, document.numeric]
     ends = np.r_[np.fmin.reduce(values, axis=0), np.fmax.reduce(values, axis=0)]
     codes = {f"{end:g}": end for end in np.unique(ends[np.abs(ends) < 1e6])}
-    return [text for text, code in codes.items() if _NINES.fullmatch(text) and _apart(values, code)]
+    return [
+        text for text, code in codes.items() if _NINES.fullmatch(text) and _is_outlier(values, code)
+    ]
 
 
-def _apart(values: Array, code: float) -> bool:
+def _is_outlier(values: Array, code: float) -> bool:
     holding = values[:, (values == code).any(axis=0)]
     rest = np.where(holding == code, np.nan, holding)
     low, high = np.fmin.reduce(rest, axis=0), np.fmax.reduce(rest, axis=0)
@@ -54,7 +56,7 @@ def doubts(document: Document) -> Iterator[str]:
             "The workbook's formulas keep their old results until a spreadsheet works them out "
             "again. Recalculate and save the filled file before another program reads it."
         )
-    if isinstance(origin, Records) and (escapes := defused(origin)):
+    if isinstance(origin, Records) and (escapes := escaped_formulas(origin)):
         count = counted(sum(map(len, escapes.values())), "cell")
         yield (
             f"Written with an apostrophe in front, so that no spreadsheet runs it: the text like "

@@ -42,7 +42,7 @@ class Grid:
         delimiter = origin.delimiter if isinstance(origin, Records) else ""
         formulas = origin.formulas if isinstance(origin, Sheet) else set()
         layout = laid_out(rows, options, formulas, spaced=delimiter == " ")
-        numeric = len(layout.columns) - max(len(layout.quantities.worded), 1)
+        numeric = len(layout.columns) - max(len(layout.quantities.text_columns), 1)
         require_entries([len(layout.body), numeric], options.max_entries)
         return cls(origin, layout, options.decimal or _mark(layout, options, delimiter == ";"))
 
@@ -111,7 +111,7 @@ def _mark(layout: Layout, options: Options, semicolons: bool) -> str:
     """As the columns of numbers show it."""
     first, quantities, bare = layout.columns.start, layout.quantities, Affixes()
     indexed = layout.header is not None and layout.header.cells[first] == ""
-    skipped = quantities.worded | ({first} if options.row_labels or indexed else set())
+    skipped = quantities.text_columns | ({first} if options.row_labels or indexed else set())
     marked = (
         (line, str(quantities.affixes.get(place, bare).strip(cell)))
         for line, cells in layout.body

@@ -19,7 +19,7 @@ def header_and_body(
     rows: list[Row], quantities: Quantities, header: bool | None, spaced: bool, doubts: list[str]
 ) -> tuple[Row | None, list[Row]]:
     """`doubts` is told if the header could be a row of data."""
-    if header is not False and (index := _worded_header(rows, quantities, spaced)) is not None:
+    if header is not False and (index := _text_header(rows, quantities, spaced)) is not None:
         top = rows[index]
         numeric = quantities.numbers(top) or _MISTYPED.fullmatch(label(top.first))
         corner = label(top.cells[min(quantities.left, top.margin)]).lower()
@@ -31,7 +31,7 @@ def header_and_body(
     def is_title(row: Row) -> bool:
         """It may hold a number, as "Exported, 2024" does."""
         uneven = len(row.cells) < length or any(map(is_text, row.cells[length:]))
-        wordy = quantities.is_note(row) or quantities.is_wordy(row)
+        wordy = quantities.is_note(row) or quantities.is_mostly_text(row)
         return wordy or (uneven and is_text(row.cells[0]))
 
     rows = list(dropwhile(is_title, rows))
@@ -47,12 +47,12 @@ def lacks_corner(header: Row, body: list[Row]) -> bool:
     return is_text(body[0].cells[0]) or _counts([row.cells[0] for row in body], 3)
 
 
-def _worded_header(rows: list[Row], quantities: Quantities, spaced: bool) -> int | None:
+def _text_header(rows: list[Row], quantities: Quantities, spaced: bool) -> int | None:
     """The fullest row of names above the data. Of equals, the second has the units."""
     usual, best = sorted(row.filled for row in rows)[len(rows) // 2], None
-    single = len(quantities.affixes) + len(quantities.worded) == 1
+    single = len(quantities.affixes) + len(quantities.text_columns) == 1
     data = [row for row in sampled(rows) if quantities.has_number(row)]
-    data = list(dropwhile(quantities.is_wordy, data))
+    data = list(dropwhile(quantities.is_mostly_text, data))
     length = usual_length(data)
 
     def fits(row: Row) -> bool:
@@ -68,7 +68,9 @@ def _worded_header(rows: list[Row], quantities: Quantities, spaced: bool) -> int
         return row.filled <= length + (not spaced) and len(row.cells) >= data[-1].used - 1
 
     for index, row in enumerate(rows[:_TOP]):
-        if quantities.is_wordy(row) or _are_years(row, rows[index + 1 : index + 4], quantities):
+        if quantities.is_mostly_text(row) or _are_years(
+            row, rows[index + 1 : index + 4], quantities
+        ):
             better = fits(row) and (best is None or _replaces(row, rows[best], spaced))
             best = index if better or (single and row.filled == 1) else best
         elif quantities.numbers(row):

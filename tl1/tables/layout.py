@@ -63,7 +63,7 @@ def laid_out(rows: list[Row], options: Options, formulas: Formulas, spaced: bool
                 f"row {long[0].line} has {len(long[0].cells)} cells and the header has "
                 f"{len(header.cells)}. Quote any text that holds the delimiter, or set delimiter."
             )
-    if options.keep_empty_rows and not quantities.worded:
+    if options.keep_empty_rows and not quantities.text_columns:
         body = _with_empty_rows(body, rows, width)
     header, body = header and header.resized(width), [row.resized(width) for row in body]
     return Layout(header, body, range(left, width), quantities, passed, len(short), doubts)
@@ -97,7 +97,7 @@ def _without_notes(
     def is_heading(row: Row) -> bool:
         if row.filled == 1:
             short = len(row.cells) < length and quantities.is_note(row)
-            return short or (length > 1 and quantities.is_wordy(row))
+            return short or (length > 1 and quantities.is_mostly_text(row))
         units = row is body[0] and (len(row.cells) < length or row.cells[0] == "")
         return not quantities.has_number(row) and quantities.words(row) > (0 if units else 1)
 
@@ -113,7 +113,7 @@ def _without_notes(
         computed = row_labels is None and is_computed(row) and not is_computed(body[0])
         apart = row.line - 1 not in lines and body[0].line + 1 in lines
         note = quantities.is_note(row) and (apart or _PROSE.search(label(row.first)) is not None)
-        return is_called(_SUMMARY, row) or computed or note or quantities.is_wordy(row)
+        return is_called(_SUMMARY, row) or computed or note or quantities.is_mostly_text(row)
 
     kept = list(dropwhile(is_footer, reversed(body)))
     return [row for row in reversed(kept) if not (is_heading(row) or is_called(_SUBTOTAL, row))]

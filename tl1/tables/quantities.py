@@ -16,7 +16,7 @@ _MOST_JUDGED = 250  # columns of numbers; more would only slow the reading of a 
 @dataclass(frozen=True)
 class Quantities:
     affixes: dict[int, Affixes]  # of each column of numbers
-    worded: set[int]  # the columns of text
+    text_columns: set[int]
     left: int  # the first column of either kind
 
     @classmethod
@@ -28,7 +28,7 @@ class Quantities:
         width = max(row.used for row in sample)
         require_entries([len(sample), width // 2], max_entries)
         found: dict[int, Affixes] = {}
-        worded: set[int] = set()
+        text_columns: set[int] = set()
         for column in range(width):
             cells = [row.cells[column] for row in sample if column < len(row.cells)]
             if not (cells := [cell for cell in cells if not is_blank(cell)]):
@@ -38,17 +38,17 @@ class Quantities:
             if plain or 2 * sum(is_text(affixes.strip(cell)) for cell in cells) <= len(cells):
                 found[column] = affixes
             else:
-                worded.add(column)
+                text_columns.add(column)
             if len(found) == _MOST_JUDGED:
                 break
-        if not found and worded:
+        if not found and text_columns:
             raise InputError(
                 f"it has no row of numbers, and no column of numbers (row {rows[-1].line} has "
                 f"{rows[-1].first!r:.40}). Check the file, or set delimiter."
             )
         # With nothing but marks for blanks, every column may be one of numbers.
         found = found or dict.fromkeys(range(min(width, _MOST_JUDGED)), Affixes())
-        return cls(found, worded, min([*found, *worded]))
+        return cls(found, text_columns, min([*found, *text_columns]))
 
     def cells(self, row: Row) -> list[Cell]:
         return [
@@ -66,7 +66,7 @@ class Quantities:
     def words(self, row: Row) -> int:
         return sum(map(is_text, self.cells(row)))
 
-    def is_wordy(self, row: Row) -> bool:
+    def is_mostly_text(self, row: Row) -> bool:
         return self.words(row) > len(self.numbers(row))
 
     def is_note(self, row: Row) -> bool:

@@ -3,12 +3,12 @@
 import io
 import re
 import zipfile
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
+import scipy  # which loads `io` and `sparse` only when they are used
 from numpy.lib import format as npy
 
-from tl1.arrays import Array
 from tl1.errors import InputError
 from tl1.missing import dense
 from tl1.tables.options import NO_NUMBERS, Options, Table, require_entries
@@ -37,25 +37,20 @@ def table_from_array(array: Any, format: str, options: Options) -> Table:
 
 
 def read_npy(data: bytes, options: Options) -> Table:
-    return table_from_array(_array(io.BytesIO(data), options), "a NumPy file", options)
+    _check_header(io.BytesIO(data), options)
+    return table_from_array(np.load(io.BytesIO(data)), "a NumPy file", options)
 
 
-def _header(stream: Any) -> tuple[tuple[int, ...], np.dtype[Any]]:
+def _check_header(stream: IO[bytes], options: Options, kinds: str = "biufc") -> None:
+    """NumPy allocates whatever a header declares."""
     first = npy.read_magic(stream) == (1, 0)
     shape, _, dtype = (npy.read_array_header_1_0 if first else npy.read_array_header_2_0)(stream)
-    stream.seek(0)
-    return shape, dtype
-
-
-def _array(stream: Any, options: Options, kinds: str = "biufc") -> Array:
-    shape, dtype = _header(stream)
     if dtype.kind not in kinds or dtype.itemsize > 32:
         raise InputError(
             "it holds text, records or Python objects, and nothing is ever unpickled. "
             "Save a plain array of floats."
         )
     require_entries(shape, options.max_entries)
-    return npy.read_array(stream, allow_pickle=False)
 
 
 def array_names(archive: zipfile.ZipFile) -> list[str]:
@@ -63,25 +58,19 @@ def array_names(archive: zipfile.ZipFile) -> list[str]:
     return [] if _SPARSE_KEYS.issubset(names) else names
 
 
-def read_npz(archive: zipfile.ZipFile, options: Options) -> Table:
-    def load(name: str, kinds: str = "biufc") -> Array:
-        with archive.open(f"{name}.npy") as stream:
-            return _array(stream, options, kinds)
-
-    if names := array_names(archive):
+def read_npz(data: bytes, options: Options) -> Table:
+    arrays = np.load(io.BytesIO(data))
+    if names := array_names(arrays.zip):
         name = options.choose("variable", names)
-        return table_from_array(load(name), f"variable {name!r} of a NumPy archive", options)
-    from scipy import sparse
-
-    shape, layout = tuple(load("shape").tolist()), load("format", "SU").astype(str).item()
-    require_entries(shape, options.max_entries)
-    if layout in ("csr", "csc"):
-        kind = sparse.csr_array if layout == "csr" else sparse.csc_array
-        matrix = kind((load("data"), load("indices"), load("indptr")), shape=shape)
-    elif layout == "coo":
-        matrix = sparse.coo_array((load("data"), (load("row"), load("col"))), shape=shape)
-    else:
-        raise InputError(f"it holds a sparse matrix in {layout!r} form. Save it in CSR form.")
+        _check_header(arrays.zip.open(f"{name}.npy"), options)
+        return table_from_array(arrays[name], f"variable {name!r} of a NumPy archive", options)
+    for part in arrays.zip.namelist():
+        _check_header(arrays.zip.open(part), options, "biufcSU")
+    require_entries(arrays["shape"].tolist(), options.max_entries)
+    # The indices of the other forms are not checked before compiled code follows them.
+    if (form := arrays["format"].astype(str).item()) not in ("csr", "csc", "coo"):
+        raise InputError(f"it holds a sparse matrix in {form!r} form. Save it in CSR form.")
+    matrix = scipy.sparse.load_npz(io.BytesIO(data))
     return table_from_array(matrix, "a SciPy sparse matrix", options)
 
 
@@ -90,8 +79,6 @@ def is_matrix_market(text: str) -> bool:
 
 
 def read_matrix_market(text: str, options: Options) -> Table:
-    from scipy.io import mminfo, mmread
-
     banner, _, rest = text.lstrip().partition("\n")
     banner = " ".join(banner.split()[:5])
     if not _BANNER.fullmatch(banner):
@@ -110,7 +97,7 @@ def read_matrix_market(text: str, options: Options) -> Table:
     if banner.split()[1].lower() == "vector":
         banner, body = _as_column(banner, body)
     clean = f"{banner}\n{body}".encode("ascii")
-    rows, columns, entries, layout, field, symmetry = mminfo(io.BytesIO(clean))
+    rows, columns, entries, layout, field, symmetry = scipy.io.mminfo(io.BytesIO(clean))
     require_entries([rows, columns], options.max_entries)
     require_entries([entries], options.max_entries)
     if rows * columns == 0 or (symmetry != "general" and rows != columns):
@@ -125,7 +112,7 @@ def read_matrix_market(text: str, options: Options) -> Table:
         )
     if field == "integer":  # read as integers, 1.5 would become 1
         clean = re.sub(rb"(?i)integer", b"real", clean, count=1)
-    return table_from_array(mmread(io.BytesIO(clean)), "a MatrixMarket file", options)
+    return table_from_array(scipy.io.mmread(io.BytesIO(clean)), "a MatrixMarket file", options)
 
 
 def _as_column(banner: str, body: str) -> tuple[str, str]:

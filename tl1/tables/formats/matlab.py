@@ -53,10 +53,9 @@ def read_mat(data: bytes, options: Options) -> Table:
     name, shape, content = variables[options.choose("variable", list(variables))]
     require_entries(shape, options.max_entries)
     header = data[:_HEADER] + struct.pack(_order(data) + "II", _MATRIX, len(content))
+    alone = content if _VERSION_4.match(data) else header + content
     with np.errstate(all="ignore"):
-        loaded = scipy.io.loadmat(
-            io.BytesIO(content if _VERSION_4.match(data) else header + content)
-        )
+        loaded = scipy.io.loadmat(io.BytesIO(alone), spmatrix=False)
     # SciPy's own entries are not arrays, and it makes up a name for the field of a struct.
     (array,) = (value for value in loaded.values() if hasattr(value, "shape"))
     require_entries(array.shape, options.max_entries)  # -v4 ends a sparse matrix with its shape

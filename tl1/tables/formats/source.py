@@ -82,7 +82,7 @@ def opened(data: bytes, options: Options) -> Table | Records | Workbook:
     if data.startswith(_OLD_OFFICE):
         raise InputError("it is an .xls or password-protected workbook. Save it as plain .xlsx.")
     if archive := unpacked(data, options):
-        return archive if isinstance(archive, Workbook) else read_npz(archive, options)
+        return archive if isinstance(archive, Workbook) else read_npz(data, options)
     if is_matlab(data):
         return read_mat(data, options)
     if options.name is not None:

@@ -18,7 +18,7 @@ def suits(records: Records, suffix: str) -> bool:
     return records.delimiter in _DELIMITERS.get(suffix, "")
 
 
-def defused(records: Records) -> dict[int, dict[int, str]]:
+def escaped_formulas(records: Records) -> dict[int, dict[int, str]]:
     """The cells that a spreadsheet would run as formulas, with an apostrophe in front."""
     changes: dict[int, dict[int, str]] = {}
     if re.search(r"[=|(]", records.text.raw):
@@ -31,7 +31,7 @@ def defused(records: Records) -> dict[int, dict[int, str]]:
 
 def patched_text(records: Records, changes: Changes) -> bytes:
     lines = re.findall(r"[^\r\n]*(?:\r\n?|\n|$)", records.text.raw)
-    pieces, start, escapes = lines[: records.skipped], records.skipped, defused(records)
+    pieces, start, escapes = lines[: records.skipped], records.skipped, escaped_formulas(records)
     for line, _ in records.rows:
         record, start = "".join(lines[start:line]), line
         if new := {**escapes.get(line, {}), **changes.get(line, {})}:

@@ -1,7 +1,8 @@
 """The cells of an .xlsx workbook, in transitional or strict Office Open XML.
 
 The XML is read here by its local names. openpyxl cannot open a strict workbook, and it warns
-about everything that it would lose in saving one.
+about everything that it would lose in saving one. calamine allocates the whole rectangle around a
+sheet's cells, so one stray cell in a small file ends the process.
 """
 
 import io
