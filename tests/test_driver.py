@@ -1,5 +1,6 @@
 import threading
 import time
+from dataclasses import replace
 from functools import partial
 from itertools import count
 
@@ -30,8 +31,16 @@ def test_each_way_of_ending_is_named():
         (True, 20, "Ran"),
         (False, 3, "Stopped"),
     ]
+    assert [end.status for end in ends] == ["converged", "failed", "converged", "stopped"]
     assert ends[3].x.tolist() == [0.125]
     assert [row["size"] for row in ends[1].history] == [0.5, 0.25]
+
+
+def test_the_status_follows_converged_and_not_the_words():
+    stopped = drive(halving(), max_iter=9, on_step=lambda step: True)
+    assert replace(stopped, reason="Reworded.").status == "stopped"
+    assert replace(drive(halving(), max_iter=99), converged=False).status == "failed"
+    assert Result(stopped.x, False, stopped.reason, 1, 0.0, []).status == "failed"
 
 
 def test_a_watcher_keeps_its_own_copy_and_stops_only_with_true():

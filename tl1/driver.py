@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property
 from html import escape
 from textwrap import shorten
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -95,8 +95,10 @@ class Result:
         The answer.
     converged : bool
         False if the run was cut short, diverged, or found nothing that it trusts.
+    status : {"converged", "stopped", "failed"}
+        Of a run that has not converged, "stopped" if `on_step` ended it, and otherwise "failed".
     reason : str
-        How it ended, in a sentence or two that any console can print.
+        How it ended, in a sentence or two that any console can print. Its words may change.
     iterations : int
     seconds : float
         The solver's time, without that of `on_step`.
@@ -109,8 +111,8 @@ class Result:
     --------
     >>> import tl1
     >>> result = tl1.recover([[1, 0, 1], [0, 1, 1]], [2, 2], solver="dca")
-    >>> result.converged, result.x.round(6).tolist()
-    (True, [0.0, 0.0, 2.0])
+    >>> result.status, result.x.round(6).tolist()
+    ('converged', [0.0, 0.0, 2.0])
     """
 
     x: Array = field(repr=False)
@@ -120,9 +122,16 @@ class Result:
     seconds: float
     history: list[dict[str, float]] = field(repr=False)
     details: Mapping[str, Any] = field(default_factory=dict)
+    _stopped: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "reason", printable(self.reason))
+
+    @property
+    def status(self) -> Literal["converged", "stopped", "failed"]:
+        if self.converged:
+            return "converged"
+        return "stopped" if self._stopped else "failed"
 
     def _repr_html_(self) -> str:
         verdict = "converged" if self.converged else "did not converge"
@@ -160,7 +169,7 @@ def drive(
     if on_step is not None and not callable(on_step):
         raise InputError("on_step is not callable. Pass a function that takes one step.")
     history: list[dict[str, float]] = []
-    latest = Iterate(np.empty(0))
+    latest, stopped = Iterate(np.empty(0)), False
     start = time.perf_counter()
     with one_blas_thread() if one_thread else nullcontext(), closing(iterates):
         while True:
@@ -171,24 +180,26 @@ def drive(
                 break
             count, seconds = len(history) + 1, time.perf_counter() - start
             history.append({"iteration": count, "seconds": seconds, **latest.metrics})
-            wish = None
             if on_step is not None:
                 progress = count / max_iter if latest.progress is None else latest.progress
                 wish = on_step(Step(count, seconds, min(progress, 1.0), latest.metrics, latest))
+                stopped = wish is True or wish is np.True_
                 start = time.perf_counter() - seconds  # the watcher's time is not the solver's
-            if stop := _reason_to_stop(latest, count, max_iter, tol, wish):
+            if stop := _reason_to_stop(latest, count, max_iter, tol, stopped):
                 break
         x = latest.built()
     if x.dtype.kind != "u" and not np.isfinite(x).all():
         stop = Stop(False, "Diverged: the iterate is not finite.")
     seconds = time.perf_counter() - start
-    return Result(x, stop.converged, stop.reason, len(history), seconds, history, stop.details)
+    return Result(
+        x, stop.converged, stop.reason, len(history), seconds, history, stop.details, stopped
+    )
 
 
 def _reason_to_stop(
-    latest: Iterate, count: int, max_iter: int, tol: float, wish: object
+    latest: Iterate, count: int, max_iter: int, tol: float, stopped: bool
 ) -> Stop | None:
-    if wish is True or wish is np.True_:
+    if stopped:
         return Stop(False, f"{STOPPED} at iteration {count}.")
     if latest.change <= tol:
         return Stop(True, f"Converged: the last step changed the answer by at most {tol:g}.")

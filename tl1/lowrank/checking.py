@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tl1.arrays import Array
-from tl1.driver import OnStep, Result, Step
+from tl1.driver import OnStep, Result
 from tl1.lowrank.completion import complete
 from tl1.lowrank.observed import Observed, hold_out, root_mean_square
 from tl1.parameters import random_generator
@@ -56,25 +56,19 @@ def complete_and_check(
     >>> complete_and_check(M)[1].error < 1e-6
     True
     """
-    stopped = False
-
-    def watch(step: Step) -> bool:
-        nonlocal stopped
-        stopped = on_step is not None and on_step(step) is True
-        return stopped
-
-    result = complete(M, on_step=watch, **keywords)
+    result = complete(M, on_step=on_step, **keywords)
     observed = Observed.of(M)
     if "column_errors" in result.details:
         return result, _as_measured(observed, result)
     held = observed.index[hold_out(observed, random_generator(keywords.get("seed"), 1))]
-    if stopped or held.size == 0:
+    if result.status == "stopped" or held.size == 0:
         return result, None
     fewer = M.copy()
     fewer.put(held, np.nan)
-    errors = complete(fewer, on_step=watch, **keywords).x.take(held) - M.take(held)
-    if stopped:
+    second = complete(fewer, on_step=on_step, **keywords)
+    if second.status == "stopped":
         return result, None
+    errors = second.x.take(held) - M.take(held)
     rest, columns = Observed.of(fewer), held % M.shape[1]
     mean, deviation = (rest.unit * part for part in rest.column_statistics())
     spread = np.where(deviation > 0, deviation, np.where(mean != 0, np.abs(mean), rest.unit))

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from tl1.arrays import Array, finite_array
-from tl1.driver import STOPPED, Iterate, Iterates, OnStep, Result, answer, drive
+from tl1.driver import Iterate, Iterates, OnStep, Result, answer, drive
 from tl1.errors import InputError
 from tl1.imaging.pictures.reconstruction import reconstruct
 from tl1.parameters import look_up
@@ -264,7 +264,7 @@ def _size(system: System) -> float:
 def _with_verdict(result: Result, system: System, must_be_sparse: bool) -> Result:
     """Converging is not recovering: add what can be told without the true signal."""
     last, (m, n) = result.history[-1], system.shape
-    if system.lam or system.noise or "residual" not in last or STOPPED in result.reason:
+    if system.lam or system.noise or "residual" not in last or result.status == "stopped":
         return result
     share = last["residual"] / np.linalg.norm(system.y)
     factored = isinstance(system.A, np.ndarray) and m * n <= MAX_DENSE_ENTRIES

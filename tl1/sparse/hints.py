@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tl1.arrays import Array
-from tl1.driver import STOPPED, Result, one_blas_thread
+from tl1.driver import Result, one_blas_thread
 from tl1.penalties import TL1
 from tl1.sparse.dca import dca
 from tl1.sparse.posing import Posed
@@ -46,7 +46,7 @@ def with_hint(result: Result, posed: Posed) -> Result:
 
 def _is_poor(result: Result, system: System) -> bool:
     last = result.history[-1]
-    if STOPPED in result.reason or "residual" not in last:
+    if result.status == "stopped" or "residual" not in last:
         return False
     if not result.converged or result.details.get("error", 0.0) > 0.3:
         return True
