@@ -5,8 +5,8 @@ import threading
 import time
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import closing, contextmanager, nullcontext
-from dataclasses import dataclass, field
-from functools import cache, cached_property
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property, partial
 from html import escape
 from textwrap import shorten
 from typing import Any, Literal
@@ -75,11 +75,11 @@ class Step:
     seconds: float
     progress: float
     metrics: Mapping[str, float]
-    _iterate: Iterate = field(repr=False)
+    _build: Callable[[], Array] = field(repr=False)
 
     @cached_property
     def x(self) -> Array:
-        return self._iterate.built()
+        return self._build()
 
 
 OnStep = Callable[[Step], object]
@@ -157,15 +157,36 @@ def answer(x: Array, reason: str, converged: bool = True) -> Iterates:
     return Stop(converged, reason)
 
 
+def stage(
+    iterates: Iterates, start: float, end: float, x: Array | None = None
+) -> Generator[Iterate, None, tuple[Iterate, Stop]]:
+    """Pass on a run as that part of the progress, and return its last iterate and its ending.
+
+    If `x` is given, it is shown in place of the run's own iterates.
+    """
+    last = Iterate(np.empty(0))
+    while True:
+        try:
+            last = next(iterates)
+        except StopIteration as ended:
+            return last, ended.value
+        progress = start + (end - start) * (last.progress or 0.0)
+        yield replace(last, x=last.x if x is None else x, progress=progress)
+
+
 def drive(
     iterates: Iterates,
     *,
     max_iter: int,
     tol: float = 0.0,
     on_step: OnStep | None = None,
+    shown: Callable[[Array], Array] = np.asarray,
     one_thread: bool = True,
 ) -> Result:
-    """Run a solver, which must yield at least once. `on_step` stops it by returning True."""
+    """Run a solver, which must yield at least once. `on_step` stops it by returning True.
+
+    `shown` takes the solver's unknowns to the x that `on_step` sees.
+    """
     if on_step is not None and not callable(on_step):
         raise InputError("on_step is not callable. Pass a function that takes one step.")
     history: list[dict[str, float]] = []
@@ -182,7 +203,8 @@ def drive(
             history.append({"iteration": count, "seconds": seconds, **latest.metrics})
             if on_step is not None:
                 progress = count / max_iter if latest.progress is None else latest.progress
-                wish = on_step(Step(count, seconds, min(progress, 1.0), latest.metrics, latest))
+                build = partial(_shown, shown, latest)
+                wish = on_step(Step(count, seconds, min(progress, 1.0), latest.metrics, build))
                 stopped = wish is True or wish is np.True_
                 start = time.perf_counter() - seconds  # the watcher's time is not the solver's
             if stop := _reason_to_stop(latest, count, max_iter, tol, stopped):
@@ -194,6 +216,10 @@ def drive(
     return Result(
         x, stop.converged, stop.reason, len(history), seconds, history, stop.details, stopped
     )
+
+
+def _shown(shown: Callable[[Array], Array], iterate: Iterate) -> Array:
+    return shown(iterate.built())
 
 
 def _reason_to_stop(

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Concatenate, Generic, TypeVar
 
 from tl1.driver import Iterates
 from tl1.errors import InputError
 from tl1.parameters import Parameter
 from tl1.penalties import Penalty
+
+T = TypeVar("T")
 
 MAX_ITER = Parameter("max_iter", 1, "Iterations", "The most it may take.", limits=(1, 1e9))
 TOL = Parameter("tol", 0.0, "Tolerance", "It stops once a step changes the answer this little.")
@@ -37,12 +39,16 @@ def only(*kinds: type[Penalty]) -> Needs:
 
 
 @dataclass(frozen=True)
-class Solver:
+class Solver(Generic[T]):
+    """`iterate(task, penalty, **options)` is a generator. All solvers of a table take one kind of
+    task T: a `System`, a `MatrixTask`, an `InpaintingTask` or an `MriTask`.
+    """
+
     name: str
     label: str
     summary: str  # about two lines, for a student
     source: str
-    iterate: Callable[..., Iterates]
+    iterate: Callable[Concatenate[T, Any, ...], Iterates]
     needs: Needs = NO_PENALTY
     default_penalty: Penalty | None = None
     options: tuple[Parameter, ...] = ()
@@ -83,5 +89,22 @@ class Solver:
         return options, budget
 
 
-def by_name(*solvers: Solver) -> dict[str, Solver]:
+@dataclass(frozen=True)
+class Setup(Generic[T]):
+    """A solver, with a penalty and options that have been checked against it."""
+
+    solver: Solver[T]
+    penalty: Penalty | None
+    options: dict[str, Any]
+    budget: dict[str, Any]  # the keywords for `drive`
+
+    @classmethod
+    def of(cls, solver: Solver[T], penalty: object, /, **given: Any) -> "Setup[T]":
+        return cls(solver, solver.checked_penalty(penalty), *solver.checked_options(given))
+
+    def iterate(self, task: T, /, **changes: Any) -> Iterates:
+        return self.solver.iterate(task, self.penalty, **self.options | changes)
+
+
+def by_name(*solvers: Solver[T]) -> dict[str, Solver[T]]:
     return {solver.name: solver for solver in solvers}

@@ -15,6 +15,7 @@ from tl1.lowrank.mixtures.solver import MixtureFit, column_means
 from tl1.lowrank.observed import Observed, hold_out, root_mean_square
 from tl1.lowrank.ranks import freedom_ratio
 from tl1.lowrank.subspace import Triplets
+from tl1.lowrank.task import MatrixTask
 from tl1.lowrank.verdict import NEGLIGIBLE_MISFIT, column_misfit, verdict
 from tl1.words import counted
 
@@ -72,13 +73,7 @@ class Candidate:
 
 
 def auto(
-    observed: Observed,
-    penalty: None,
-    rank: int | None,
-    rng: np.random.Generator,
-    tol: float,
-    categories: Array | None = None,
-    low_rank_only: bool = False,
+    task: MatrixTask, penalty: None, categories: Array | None = None, low_rank_only: bool = False
 ) -> Iterates:
     """Follow `irls` for Σ log σ as ε falls, and let held-out entries choose the point to stop.
 
@@ -86,8 +81,9 @@ def auto(
     or for a wide table with shrunken singular values, and with column means. The reweighting is
     that of Kümmerle and Mayrink Verdun, https://arxiv.org/abs/2106.02119.
     """
-    if rank is not None:
-        return (yield from _with_rank(observed, rank, rng, tol))
+    observed, rng, tol = task.observed, task.rng, task.tol
+    if task.rank is not None:
+        return (yield from _with_rank(observed, task.rank, rng, tol))
 
     if observed.index.size == math.prod(observed.shape):
         whole = observed.restored(observed.values.reshape(observed.shape))

@@ -10,25 +10,19 @@ from tl1.lowrank.auto import auto
 from tl1.lowrank.observed import Observed
 from tl1.lowrank.ranks import freedom_ratio
 from tl1.lowrank.subspace import Subspace, Triplets
+from tl1.lowrank.task import MatrixTask
 from tl1.lowrank.verdict import verdict
 from tl1.penalties import L1, Lp
 
 
-def nuclear(
-    observed: Observed,
-    penalty: L1,
-    rank: int | None,
-    rng: np.random.Generator,
-    tol: float,
-    *,
-    lam: float,
-) -> Iterates:
+def nuclear(task: MatrixTask, penalty: L1, *, lam: float) -> Iterates:
     """min ‖X‖_* on the observed entries: Candès and Recht, https://arxiv.org/abs/0805.4471.
 
     Douglas–Rachford splitting, which needs no continuation to reach lam = 0: X = SVT(Z), and
     Z ← Z + P(2X − Z) − X, where P is the proximal map of the misfit.
     """
-    subspace = Subspace(observed.shape[1], rng)
+    observed, rank = task.observed, task.rank
+    subspace = Subspace(observed.shape[1], task.rng)
     threshold = 0.01 * np.sqrt(np.prod(observed.shape))  # any converges; this one does so quickly
     trust = threshold / (threshold + lam / observed.unit)
     Z, passed = observed.fill(np.zeros(observed.shape)), 0
@@ -42,23 +36,22 @@ def nuclear(
         change, Z = relative_error(Z, following), following
         if rank is not None and passed > rank:
             X = triplets.matrix(kept[:rank])
-        shown = int(np.count_nonzero(kept[:rank] > 100 * tol * kept[0]))
+        shown = int(np.count_nonzero(kept[:rank] > 100 * task.tol * kept[0]))
         yield observed.report(X, shown, lam / observed.unit, change)
-        if change <= tol:
+        if change <= task.tol:
             return verdict(observed, X, shown)
 
 
-def factorization(
-    observed: Observed, penalty: None, rank: int | None, rng: np.random.Generator, tol: float
-) -> Iterates:
+def factorization(task: MatrixTask, penalty: None) -> Iterates:
     """LMaFit: Wen, Yin and Zhang, https://doi.org/10.1007/s12532-012-0044-1.
 
     With Z = XY + ω·P_Ω(M − XY), a step is X ← orth(ZYᵀ) and Y ← XᵀZ. The over-relaxation ω grows
     while progress is slow, and returns to 1 if the misfit rises.
     """
-    rank = rank or (yield from _found_rank(observed, rng, tol))
+    observed, rank = task.observed, (yield from _rank_of(task))
     X = np.zeros(observed.shape)
-    right = Subspace(observed.shape[1], rng).leading(observed.fill(X.copy()), rank).right[:, :rank]
+    subspace = Subspace(observed.shape[1], task.rng)
+    right = subspace.leading(observed.fill(X.copy()), rank).right[:, :rank]
     relaxation, misfit = 1.0, 1.0
     while True:
         Z, x = X.copy(), X.take(observed.index)
@@ -75,13 +68,11 @@ def factorization(
         change = relative_error(X, trial)
         X, right, misfit = trial, np.linalg.qr(trial_right)[0], trial_misfit
         yield observed.report(X, rank, 0.0, change)
-        if change <= max(tol, 1e-5 * misfit):
+        if change <= max(task.tol, 1e-5 * misfit):
             return _fixed_rank_verdict(observed, X, left, right)
 
 
-def lrgeomcg(
-    observed: Observed, penalty: None, rank: int | None, rng: np.random.Generator, tol: float
-) -> Iterates:
+def lrgeomcg(task: MatrixTask, penalty: None) -> Iterates:
     """Conjugate gradients on the matrices of rank k: Vandereycken, https://arxiv.org/abs/1209.3834.
 
     ξ = P_T(P_Ω(X − A)) is the gradient in the tangent space T at X, and η = −ξ + β·P_T(η) with
@@ -90,9 +81,9 @@ def lrgeomcg(
     where R cuts to rank k, and t is the best step along the tangent, halved until Armijo's test
     passes.
     """
-    rank = rank or (yield from _found_rank(observed, rng, tol))
+    observed, rank = task.observed, (yield from _rank_of(task))
     seen, given = observed.mask(), observed.fill(np.zeros(observed.shape))
-    at = Subspace(observed.shape[1], rng).leading(given, rank)
+    at = Subspace(observed.shape[1], task.rng).leading(given, rank)
     U, V, X = at.left[:, :rank], at.right[:, :rank], at.matrix(at.values[:rank])
     gradient = direction = np.zeros(observed.shape)
     while True:
@@ -119,7 +110,7 @@ def lrgeomcg(
             step /= 2
         X, change = trial, relative_error(X, trial)
         yield observed.report(X, rank, 0.0, change)
-        if change <= tol or trial_cost > (1 - 2e-4) * cost:  # the misfit has stopped falling
+        if change <= task.tol or trial_cost > (1 - 2e-4) * cost:  # the misfit has stopped falling
             return _fixed_rank_verdict(observed, X, U, V)
 
 
@@ -128,15 +119,7 @@ def _on_tangent(Z: Array, U: Array, V: Array) -> Array:
     return U @ along + (Z @ V - U @ (along @ V)) @ V.T
 
 
-def sirls(
-    observed: Observed,
-    penalty: Lp,
-    rank: int | None,
-    rng: np.random.Generator,
-    tol: float,
-    *,
-    rescale: bool,
-) -> Iterates:
+def sirls(task: MatrixTask, penalty: Lp, *, rescale: bool) -> Iterates:
     """sIRLS-p: Mohan and Fazel, https://www.jmlr.org/papers/volume13/mohan12a/mohan12a.pdf.
 
     One projected gradient step for each weight W = (XᵀX + γI)^(p/2 − 1), taken from the SVD cut to
@@ -144,9 +127,9 @@ def sirls(
     divided by 1.1, or by 1.03 if the freedom ratio is 0.4 or more. Without `rescale` it starts
     at ‖P_Ω(M)‖/100, as in the authors' released code, which suits only a matrix of norm near 1.
     """
-    rank = rank or (yield from _found_rank(observed, rng, tol))
+    observed, rank = task.observed, (yield from _rank_of(task))
     fall = 1.1 if freedom_ratio(observed.shape, rank, observed.index.size) < 0.4 else 1.03
-    subspace, X, gamma = Subspace(observed.shape[1], rng), np.zeros(observed.shape), 0.0
+    subspace, X, gamma = Subspace(observed.shape[1], task.rng), np.zeros(observed.shape), 0.0
     while True:
         at = subspace.leading(observed.fill(X.copy()), rank)
         values = at.values[:rank]
@@ -156,15 +139,16 @@ def sirls(
         previous, X = X, at.matrix(kept)
         change = relative_error(previous, X)
         yield observed.report(X, rank, np.sqrt(gamma), change)
-        if change <= max(tol, 1e-5 * observed.misfit(X)):
+        if change <= max(task.tol, 1e-5 * observed.misfit(X)):
             return _fixed_rank_verdict(observed, X, at.left[:, :rank], at.right[:, :rank])
 
 
-def _found_rank(
-    observed: Observed, rng: np.random.Generator, tol: float
-) -> Generator[Iterate, None, int]:
-    found = yield from auto(observed, None, None, rng, tol, low_rank_only=True)
-    return max(found.details.get("rank", min(observed.shape)), 1)
+def _rank_of(task: MatrixTask) -> Generator[Iterate, None, int]:
+    """The given rank, or else the one that `auto` finds."""
+    if task.rank:
+        return task.rank
+    found = yield from auto(task, None, low_rank_only=True)
+    return max(found.details.get("rank", min(task.observed.shape)), 1)
 
 
 def _fixed_rank_verdict(observed: Observed, X: Array, left: Array, right: Array) -> Stop:

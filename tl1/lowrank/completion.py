@@ -1,6 +1,5 @@
 """The call that completes a matrix."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,9 +9,11 @@ from tl1.arrays import Array
 from tl1.driver import OnStep, Result, answer, drive
 from tl1.errors import InputError
 from tl1.lowrank.observed import Observed, checked_matrix, empty_lines, listed
-from tl1.lowrank.solvers import RANK, SOLVERS
+from tl1.lowrank.solvers import SOLVERS, checked_rank
+from tl1.lowrank.task import MatrixTask
 from tl1.parameters import look_up, random_generator
 from tl1.penalties import Penalty
+from tl1.solver import Setup
 
 
 def complete(
@@ -76,8 +77,7 @@ def complete(
     1
     """
     method = look_up("solver", solver, SOLVERS)
-    penalty = method.checked_penalty(penalty)
-    settings, budget = method.checked_options(options | {"max_iter": max_iter, "tol": tol})
+    setup = Setup.of(method, penalty, max_iter=max_iter, tol=tol, **options)
     M = checked_matrix(M, missing)
     empty = dict(zip(("row", "column"), empty_lines(M), strict=True))
     if categories is not None:
@@ -85,7 +85,7 @@ def complete(
             raise InputError(
                 "categories are used only by solver 'auto' with no rank. Leave them out."
             )
-        settings["categories"] = _codes(categories, len(M))
+        setup.options["categories"] = _codes(categories, len(M))
         del empty["row"]
     for kind, lines in empty.items():
         if lines.size:
@@ -93,15 +93,13 @@ def complete(
                 f"M has nothing observed in {listed(kind, lines.tolist())} (counted from 0), so "
                 f"any values there would be invented. Drop each such {kind}, or give it a value."
             )
-    if rank is not None:
-        rank = replace(RANK, limits=(1, min(M.shape))).check(rank)
-    rng = random_generator(seed)
-    observed = Observed.of(M)
+    observed, rank = Observed.of(M), checked_rank(rank, M.shape)
+    task = MatrixTask(observed, rank, random_generator(seed), setup.budget["tol"])
     if observed.values.any():
-        iterates = method.iterate(observed, penalty, rank, rng, budget["tol"], **settings)
+        iterates = setup.iterate(task)
     else:
         iterates = answer(np.zeros(M.shape), "Every observed entry is zero, so the answer is too.")
-    return drive(iterates, max_iter=budget["max_iter"], on_step=on_step)
+    return drive(iterates, on_step=on_step, **setup.budget)
 
 
 def takes_categories(solver: str, rank: int | None) -> bool:

@@ -11,6 +11,7 @@ from tl1.arrays import Array, relative_error
 from tl1.driver import Iterates
 from tl1.lowrank.observed import Observed
 from tl1.lowrank.subspace import Subspace
+from tl1.lowrank.task import MatrixTask
 from tl1.lowrank.verdict import verdict
 from tl1.penalties import Lp
 
@@ -117,9 +118,7 @@ def reweight(run: Reweighting, rank: int | None, tol: float) -> Iterates:
             return verdict(run.observed, run.X, run.rank)
 
 
-def irls(
-    observed: Observed, penalty: Lp, rank: int | None, rng: np.random.Generator, tol: float
-) -> Iterates:
+def irls(task: MatrixTask, penalty: Lp) -> Iterates:
     """Minimise Σσᵖ by a weighted least-squares problem in each step.
 
     Xᵏ = argmin ⟨X, Wᵏ(X)⟩ over the X that fit the entries, then εₖ = min(εₖ₋₁, σᵣ₊₁(Xᵏ)). In the
@@ -130,4 +129,5 @@ def irls(
     Order Method for Ill-Conditioned Matrix Completion from Few Samples*, ICML 2021,
     https://arxiv.org/abs/2106.02119.
     """
-    return reweight(Reweighting(observed, rng, penalty.p, rank=rank or 0), rank, tol)
+    run = Reweighting(task.observed, task.rng, penalty.p, rank=task.rank or 0)
+    return reweight(run, task.rank, task.tol)

@@ -1,7 +1,7 @@
 """General linear measurements b = 𝒜(X) of a matrix, in place of some of its entries."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,14 +13,15 @@ from tl1.arrays import Array, finite_array, relative_error
 from tl1.driver import OnStep, Result, Stop, answer, drive
 from tl1.errors import InputError
 from tl1.lowrank.observed import Observed, root_mean_square
-from tl1.lowrank.ranks import MAX_ENTRIES, freedom_ratio
-from tl1.lowrank.solvers import RANK, SOLVERS
-from tl1.lowrank.thresholding import judge
-from tl1.lowrank.verdict import NEGLIGIBLE_MISFIT
+from tl1.lowrank.ranks import MAX_ENTRIES
+from tl1.lowrank.solvers import SOLVERS, checked_rank
+from tl1.lowrank.task import MatrixTask
+from tl1.lowrank.verdict import NEGLIGIBLE_MISFIT, measures
 from tl1.parameters import Parameter, look_up, random_generator
 from tl1.penalties import Penalty
+from tl1.solver import Setup
 
-_SOLVERS = ("ts1-s2", "ts1-s1", "ts1")
+_SOLVERS = {name: SOLVERS[name] for name in ("ts1-s2", "ts1-s1", "ts1")}
 _SIDE = Parameter("A side of shape", 1, "", "", limits=(1, MAX_ENTRIES))
 
 
@@ -63,10 +64,9 @@ class Measured(Observed):
         return relative_error(self.operator.matvec(X.ravel()), self.values)
 
 
-@judge.register
-def _verdict(measured: Measured, X: Array, rank: int) -> Stop:
-    misfit, freedom = measured.misfit(X), freedom_ratio(measured.shape, rank, measured.index.size)
-    details = {"rank": rank, "misfit": misfit, "freedom_ratio": freedom}
+def _verdict(measured: Observed, X: Array, rank: int) -> Stop:
+    details = measures(measured, X, rank)
+    misfit, freedom = details["misfit"], details["freedom_ratio"]
     if freedom > 1 and misfit < 1e-3:
         reason = f"Not determined: many matrices of rank {rank} fit so few measurements."
         return Stop(False, reason, details)
@@ -115,19 +115,18 @@ def recover_matrix(
     >>> np.allclose(recover_matrix(A, A @ X.ravel(), (10, 8), rank=1).x, X, atol=1e-6)
     True
     """
-    method = look_up("solver", solver, {name: SOLVERS[name] for name in _SOLVERS})
-    penalty = method.checked_penalty(penalty)
-    settings, budget = method.checked_options(options | {"max_iter": max_iter, "tol": tol})
+    method = look_up("solver", solver, _SOLVERS)
+    setup = Setup.of(method, penalty, max_iter=max_iter, tol=tol, **options)
     measured = Measured.checked(A, b, shape)
-    if rank is not None:
-        rank = replace(RANK, limits=(1, min(measured.shape))).check(rank)
-    if "lam" in settings:
-        settings["lam"] /= measured.norm**2
-    rng = random_generator(seed)
-    iterates = answer(np.zeros(measured.shape), "b is zero, so the answer is too.")
+    rank = checked_rank(rank, measured.shape)
+    task = MatrixTask(measured, rank, random_generator(seed), setup.budget["tol"], _verdict)
+    if "lam" in setup.options:
+        setup.options["lam"] /= measured.norm**2
     if measured.values.any():
-        iterates = method.iterate(measured, penalty, rank, rng, budget["tol"], **settings)
-    return drive(iterates, max_iter=budget["max_iter"], on_step=on_step)
+        iterates = setup.iterate(task)
+    else:
+        iterates = answer(np.zeros(measured.shape), "b is zero, so the answer is too.")
+    return drive(iterates, on_step=on_step, **setup.budget)
 
 
 def _norm(A: LinearOperator) -> float:

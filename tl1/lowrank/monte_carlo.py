@@ -10,18 +10,18 @@ from collections.abc import Callable
 import numpy as np
 
 from tl1.arrays import Array
-from tl1.driver import Iterates, Stop
-from tl1.lowrank.observed import Observed
+from tl1.driver import Iterates
 from tl1.lowrank.ranks import eigengap_rank
 from tl1.lowrank.subspace import Subspace, Triplets
+from tl1.lowrank.task import MatrixTask
 
 SPARE = 3  # singular values beyond the rank
 PATIENCE = 10  # steps before the rank may be cut
 LEAST_RANK = 2  # factors whose mean is not zero make a gap after the first value
 _EXACT_BELOW = 1000  # rows or columns, for the first step's SVD
 
-# (falling singular values, the rank) → their images, and the threshold
-Rule = Callable[[Array, int], tuple[Array, float]]
+# (an SVD, the rank) → the images of its singular values, and the threshold
+Rule = Callable[[Triplets, int], tuple[Array, float]]
 
 
 def sampled_svd(Y: Array, count: int, columns: int, rng: np.random.Generator) -> Triplets:
@@ -41,16 +41,9 @@ def sampled_svd(Y: Array, count: int, columns: int, rng: np.random.Generator) ->
     return Triplets(left, values, Y.T @ (left / values))
 
 
-def sampled_iterates(
-    observed: Observed,
-    rule: Rule,
-    rank: int,
-    estimate: bool,
-    rng: np.random.Generator,
-    tol: float,
-    judge: Callable[[Array, int], Stop],
-) -> Iterates:
-    """Xⁿ⁺¹ = U·diag(rule(σ))·Vᵀ for the sampled SVD of B(Xⁿ). With `estimate`, `rank` is K."""
+def sampled_iterates(task: MatrixTask, rule: Rule, rank: int) -> Iterates:
+    """Xⁿ⁺¹ = U·diag(rule(σ))·Vᵀ for the sampled SVD of B(Xⁿ). If the task has none, `rank` is K."""
+    observed, rng, estimate = task.observed, task.rng, task.rank is None
     shape, steps = observed.shape, 0
     usual = min(min(shape) // 2, 2 * observed.largest_rank - 2)
     X = observed.fill(np.zeros(shape))
@@ -60,12 +53,12 @@ def sampled_iterates(
         if estimate and steps > PATIENCE:
             gap = eigengap_rank(triplets.values[: rank + 1], LEAST_RANK)
             rank, estimate = gap or rank, gap is None
-        kept, threshold = rule(triplets.values, rank)
+        kept, threshold = rule(triplets, rank)
         previous, X = X, triplets.matrix(kept)
         change = float(np.linalg.norm(X - previous) / (np.linalg.norm(previous) or 1.0))
         passed = int(np.count_nonzero(kept))
         yield observed.report(X, passed, threshold, change)
-        if change <= tol and passed:
-            return judge(X, min(passed, rank))
+        if change <= task.tol and passed:
+            return task.judge(observed, X, min(passed, rank))
         columns = max(usual, rank + 2 * SPARE)
         triplets = sampled_svd(observed.fill(X.copy()), rank + SPARE, columns, rng)

@@ -1,8 +1,11 @@
 """The table of matrix completion solvers."""
 
+from dataclasses import replace
+
 from tl1.lowrank.auto import auto
 from tl1.lowrank.classical import factorization, lrgeomcg, nuclear, sirls
 from tl1.lowrank.irls import irls
+from tl1.lowrank.task import MatrixTask
 from tl1.lowrank.thresholding import ts1, ts1_s1, ts1_s2
 from tl1.parameters import Parameter
 from tl1.penalties import L1, TL1, Lp
@@ -47,7 +50,7 @@ RESCALE = Parameter(
     "Off, the smoothing starts as in the released code: too low for a matrix with large entries.",
 )
 
-SOLVERS = by_name(
+SOLVERS: dict[str, Solver[MatrixTask]] = by_name(
     Solver(
         "auto",
         "Automatic",
@@ -153,3 +156,7 @@ SOLVERS = by_name(
         tol=1e-9,
     ),
 )
+
+
+def checked_rank(rank: int | None, shape: tuple[int, ...]) -> int | None:
+    return None if rank is None else replace(RANK, limits=(1, min(shape))).check(rank)

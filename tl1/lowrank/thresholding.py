@@ -5,19 +5,19 @@ B(X) = X + μ𝒜*(b − 𝒜X), which for completion, with μ = 1, puts the obs
 """
 
 from collections.abc import Callable
-from functools import partial, singledispatch
 from typing import Any
 
 import numpy as np
 
 from tl1.arrays import Array
-from tl1.driver import Iterates, Stop
+from tl1.driver import Iterates
 from tl1.errors import InputError
 from tl1.lowrank.monte_carlo import Rule, sampled_iterates
 from tl1.lowrank.observed import Observed
 from tl1.lowrank.ranks import eigengap_rank
 from tl1.lowrank.subspace import Subspace, Triplets
-from tl1.lowrank.verdict import NEGLIGIBLE_MISFIT, verdict
+from tl1.lowrank.task import MatrixTask
+from tl1.lowrank.verdict import NEGLIGIBLE_MISFIT
 from tl1.penalties import TL1, SeparablePenalty
 
 FAST, SLOW = 0.9, 0.975  # the threshold's decay in one step, with and without a rank to go by
@@ -79,13 +79,11 @@ class Schedule:
 
 
 def threshold_iterates(
-    observed: Observed,
-    shrink: Shrink,
-    schedule: Schedule,
-    subspace: Subspace,
-    tol: float,
+    task: MatrixTask, shrink: Shrink, schedule: Schedule, full_svd: bool
 ) -> Iterates:
     """Put the observed entries back, shrink the singular values, and repeat."""
+    observed, tol = task.observed, task.tol
+    subspace = Subspace(observed.shape[1], task.rng, full_svd)
     X, move = np.zeros(observed.shape), np.zeros(observed.shape)
     rank = streak = 0
     while True:
@@ -110,25 +108,11 @@ def threshold_iterates(
         if misfit <= max(NEGLIGIBLE_MISFIT, tol) or (
             schedule.resting and not schedule.cut_at_gap(triplets.values, 1, rank - 1)
         ):
-            return judge(observed, X, rank)
-
-
-@singledispatch
-def judge(observed: Observed, X: Array, rank: int) -> Stop:
-    """How a settled run ends. General measurements register a rule of their own."""
-    return verdict(observed, X, rank)
+            return task.judge(observed, X, rank)
 
 
 def ts1(
-    observed: Observed,
-    penalty: SeparablePenalty,
-    rank: int | None,
-    rng: np.random.Generator,
-    tol: float,
-    *,
-    lam: float,
-    accelerate: bool,
-    full_svd: bool,
+    task: MatrixTask, penalty: SeparablePenalty, *, lam: float, accelerate: bool, full_svd: bool
 ) -> Iterates:
     """Xⁿ⁺¹ = G_{λμ,a}(B(Xⁿ)), where G thresholds the singular values (thesis, §3.2).
 
@@ -137,33 +121,25 @@ def ts1(
     """
     if lam == 0 and not accelerate:
         raise InputError("lam cannot be 0 when accelerate is off. Pass a positive lam.")
-    unit = _moderate_unit(observed)
+    unit = _moderate_unit(task.observed)
     floor = penalty.threshold(lam) / unit if lam else 0.0
 
     def shrink(values: Array, threshold: float) -> Array:
         step = lam if threshold == floor else penalty.step_for_threshold(threshold * unit)
         return penalty.shrink(values * unit, step) / unit
 
-    schedule = Schedule(rank or min(observed.shape), False, accelerate, floor)
-    subspace = Subspace(observed.shape[1], rng, full_svd)
-    return threshold_iterates(observed, shrink, schedule, subspace, tol)
+    schedule = Schedule(task.rank or min(task.observed.shape), False, accelerate, floor)
+    return threshold_iterates(task, shrink, schedule, full_svd)
 
 
-def ts1_s1(
-    observed: Observed,
-    penalty: TL1,
-    rank: int | None,
-    rng: np.random.Generator,
-    tol: float,
-    **options: Any,
-) -> Iterates:
+def ts1_s1(task: MatrixTask, penalty: TL1, **options: Any) -> Iterates:
     """Xⁿ⁺¹ = G_{λₙμ,a}(B(Xⁿ)) with a fixed (thesis, Algorithm 6).
 
     By (2.26), λₙμ is aσᵣ₊₁/(a + 1) if σᵣ₊₁ ≤ a/2, and (a + 2σᵣ)²/(8(a + 1)) otherwise. With
     `monte_carlo`, λₙ also never rises, nor falls below 1e-4.
     Zhang, Yin and Xin, https://arxiv.org/abs/1506.04444.
     """
-    unit, lam = _moderate_unit(observed), np.inf
+    unit, lam = _moderate_unit(task.observed), np.inf
 
     def shrink(values: Array, threshold: float) -> Array:
         # As printed, a jump in the threshold curve is put at the last value kept, which survives.
@@ -172,26 +148,18 @@ def ts1_s1(
         at = threshold if continuous else values[-1]
         return penalty.candidates(values * unit, penalty.step_for_threshold(at * unit))[0] / unit
 
-    def sampled(values: Array, rank: int) -> tuple[Array, float]:
+    def sampled(triplets: Triplets, rank: int) -> tuple[Array, float]:
         nonlocal lam
-        values = values * unit
-        at = _beyond(values, rank)
+        values, at = triplets.values * unit, triplets.beyond(rank) * unit
         if at > penalty.a / 2:
             at = (1 - 1e-12) * values[rank - 1]  # so that rounding cannot drop this one
         lam = max(min(penalty.step_for_threshold(at), lam), LEAST_LAM)
         return penalty.shrink(values, lam) / unit, penalty.threshold(lam) / unit
 
-    return _adaptive(observed, shrink, sampled, rank, rng, tol, **options)
+    return _adaptive(task, shrink, sampled, **options)
 
 
-def ts1_s2(
-    observed: Observed,
-    penalty: TL1,
-    rank: int | None,
-    rng: np.random.Generator,
-    tol: float,
-    **options: Any,
-) -> Iterates:
+def ts1_s2(task: MatrixTask, penalty: TL1, **options: Any) -> Iterates:
     """Xⁿ⁺¹ = G_{λₙμ,aₙ}(B(Xⁿ)) with the threshold curve about to jump (thesis, Algorithm 7).
 
     By (2.30), λₙμ = 2σᵣ₊₁²/(1 + 2σᵣ₊₁) and aₙ = 2σᵣ₊₁, so that the threshold is σᵣ₊₁.
@@ -202,15 +170,11 @@ def ts1_s2(
     def shrink(values: Array, threshold: float) -> Array:
         return threshold * critical.shrink(values / threshold, critical.critical_step)
 
-    def sampled(values: Array, rank: int) -> tuple[Array, float]:
-        threshold = _beyond(values, rank)
+    def sampled(triplets: Triplets, rank: int) -> tuple[Array, float]:
+        values, threshold = triplets.values, triplets.beyond(rank)
         return shrink(values[:rank], threshold) if threshold else values, threshold
 
-    return _adaptive(observed, shrink, sampled, rank, rng, tol, **options)
-
-
-def _beyond(values: Array, rank: int) -> float:
-    return float(values[rank]) if rank < values.size else 0.0
+    return _adaptive(task, shrink, sampled, **options)
 
 
 def _moderate_unit(observed: Observed) -> float:
@@ -223,25 +187,20 @@ def _moderate_unit(observed: Observed) -> float:
 
 
 def _adaptive(
-    observed: Observed,
+    task: MatrixTask,
     shrink: Shrink,
     sampled: Rule,
-    rank: int | None,
-    rng: np.random.Generator,
-    tol: float,
     *,
     max_rank: int,
     accelerate: bool,
     full_svd: bool,
     monte_carlo: bool,
 ) -> Iterates:
-    most = rank or min(max_rank, *observed.shape) or max(observed.largest_rank, 1)
+    observed = task.observed
+    most = task.rank or min(max_rank, *observed.shape) or max(observed.largest_rank, 1)
     if not monte_carlo:
-        schedule = Schedule(most, rank is None, accelerate)
-        subspace = Subspace(observed.shape[1], rng, full_svd)
-        return threshold_iterates(observed, shrink, schedule, subspace, tol)
+        schedule = Schedule(most, task.rank is None, accelerate)
+        return threshold_iterates(task, shrink, schedule, full_svd)
     if full_svd:
         raise InputError("monte_carlo and full_svd each choose the SVD. Turn one of them off.")
-    return sampled_iterates(
-        observed, sampled, most, rank is None, rng, tol, partial(judge, observed)
-    )
+    return sampled_iterates(task, sampled, most)

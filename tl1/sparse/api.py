@@ -6,33 +6,23 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
-from tl1.arrays import Array, finite_array
-from tl1.driver import Iterate, Iterates, OnStep, Result, answer, drive
-from tl1.errors import InputError
-from tl1.imaging.pictures.reconstruction import reconstruct
-from tl1.parameters import look_up
+from tl1.arrays import Array
+from tl1.driver import Iterates, OnStep, Result, answer, drive
 from tl1.penalties import Penalty
-from tl1.solver import Solver
-from tl1.sparse.analysis import Analysis
+from tl1.solver import Setup
+from tl1.sparse import inputs
 from tl1.sparse.hints import with_hint
-from tl1.sparse.inputs import (
-    checked_start,
-    checked_system,
-    checked_traits,
-    checked_weights,
-    require_picture,
-    require_taken,
-    wants_cv,
-)
-from tl1.sparse.paths.validation import Path
 from tl1.sparse.posing import Posed
 from tl1.sparse.rows import with_copies_merged
-from tl1.sparse.solvers import BY_PRODUCTS, CROSS_VALIDATION, SOLVERS
+from tl1.sparse.solvers import CROSS_VALIDATION, MATRIX_FREE, PICTURE, SOLVERS
 from tl1.sparse.system import MAX_DENSE_ENTRIES, System
 
-_SMALL = 100_000  # entries
+_AUTO, _DCA = SOLVERS["auto"], SOLVERS["dca"]
+# These have their own ways to say that there is nothing to fit, and to judge an answer.
+_OWN_VERDICT = (CROSS_VALIDATION, PICTURE)
+_SMALL = 100_000  # entries of A, up to which a dense copy costs nothing
+_THREADS_PAY = 4_000_000  # entries of A, from which BLAS's threads gain more than they cost
 
 
 def recover(
@@ -110,7 +100,7 @@ def recover(
     Returns
     -------
     Result
-        Its `x` has shape (n,). Its `reason` says how the run ended.
+        Its `x` has shape (n,). Its `status` and `reason` say how the run ended.
 
     Raises
     ------
@@ -125,10 +115,9 @@ def recover(
     >>> np.allclose(result.x, x), round(result.details["intercept"], 6)
     (True, 5.0)
     """
-    method, validated = look_up("solver", solver, SOLVERS), wants_cv(lam)
-    penalty = (CROSS_VALIDATION if validated else method).checked_penalty(penalty)
-    options, budget = method.checked_options({**options, "max_iter": max_iter, "tol": tol})
-    given = checked_system(A, y, method, seed, lam=lam, noise=noise, sparsity=sparsity)
+    # Check.
+    asked = inputs.checked_setup(solver, penalty, lam, options | {"max_iter": max_iter, "tol": tol})
+    given = inputs.checked_system(A, y, asked.solver, seed, lam=lam, noise=noise, sparsity=sparsity)
     traits: dict[str, Any] = {
         "basis": basis,
         "shape": shape,
@@ -136,114 +125,63 @@ def recover(
         "intercept": intercept,
         "outliers": outliers,
     }
-    traits = checked_traits(method, traits, D is not None)
-    weights = None if weights is None else checked_weights(weights, len(given.y))
-    start = None if x0 is None else checked_start(x0, given, method, D)
-    searching = solver == "auto" and not (validated or given.lam)
-    if (searching or validated) and not (outliers or given.noise):
-        weights = with_copies_merged(given, weights)
-    posed = Posed.of(given, traits, weights)
-    system = posed.system
-    if start is not None:
-        options["start"] = posed.unknowns(start)
-    analysis = None
-    picture = traits.get("shape") if "basis" not in traits else None
-    if picture:
-        require_picture(system, picture, validated)
-    if D is not None:
-        if system.is_complex:
-            raise InputError("D is used only with real A and y. Leave it out, or use basis.")
-        analysis = Analysis(system, finite_array("D", D.toarray() if sparse.issparse(D) else D, 2))
-        system = analysis.system
-    tied = analysis is not None and analysis.has_dependent_rows
-    if validated:
-        if tied:
-            raise InputError("D has dependent rows. Drop those rows, or give lam a number.")
-        method, options = CROSS_VALIDATION, {}
-    elif solver == "auto" and (system.lam or tied):
-        # The caller has fixed the model, which leaves nothing for the search to choose.
-        method, searching = SOLVERS["dca"] if _is_stored(system) else BY_PRODUCTS, False
-        penalty = method.checked_penalty(penalty)
-        limits = {"max_iter": min(budget["max_iter"], SOLVERS["dca"].max_iter), "tol": tol}
-        options, budget = method.checked_options(limits)
-    if tied and method.name not in ("dca", "irl1"):
-        raise InputError("D has dependent rows. Use solver 'dca' or 'irl1', or drop those rows.")
-    if system.is_complex:
-        require_taken(method, "complex", "Complex A or y cannot be used by")
-    if system.sparsity > system.shape[1]:
-        raise InputError(
-            f"sparsity is {system.sparsity}, but there are only {system.shape[1]} unknowns. "
-            "Lower it."
-        )
-    if picture:
-        told: dict[str, Any] = {
-            "noise": system.noise,
-            "nonnegative": system.nonnegative,
-            "seed": system.seed,
-        }
-        iterates = reconstruct(system.A, system.y, picture, penalty, **told)
-    elif validated:  # a path has its own way to say that there is nothing to fit
-        iterates = method.iterate(system, penalty)
-    else:
-        iterates = _solve(system, method, penalty, options)
-    signals = _Signals(posed, analysis)
+    traits = inputs.checked_traits(asked.solver, traits, D is not None)
+    row_weights = inputs.checked_weights(weights, len(given.y))
+    start = inputs.checked_start(x0, given, asked.solver, D)
+    D = inputs.checked_analysis(D, given)
+
+    # Pose the problem as a plain system.
+    if _estimates_noise(asked, given) and not outliers:
+        row_weights = with_copies_merged(given, row_weights)
+    posed = Posed.of(given, traits, row_weights, D)
+
+    # Choose a solver.
+    setup = _chosen(asked, posed, tol)
+    inputs.require_solvable(posed, setup.solver)
+
+    # Drive it.
     result = drive(
-        iterates if system is given else signals.of(iterates),
+        _iterates(setup, posed, start),
         on_step=on_step,
-        one_thread=system.shape[0] * system.shape[1] < 4_000_000,
-        **budget,
+        shown=posed.signal,
+        one_thread=math.prod(posed.system.shape) < _THREADS_PAY,
+        **setup.budget,
     )
-    if system is not given:
-        level = given.noise or result.details.get("noise", 0.0)
-        details = {**result.details, **signals.details(level)}
-        if "path" in details:
-            details["path"] = signals.of_path(details["path"], level)
-        result = replace(result, details=details)
-    if validated or picture:
-        return result
-    if not searching:
-        return _with_verdict(result, system, solver == "auto")
-    return with_hint(result, posed) if options["effort"] and not analysis else result
+
+    # Map the answer back, and say what can be told of it.
+    return _judged(posed.mapped_back(result), posed, setup, must_be_sparse=asked.solver is _AUTO)
 
 
-class _Signals:
-    """Turns a solver's iterates into the caller's x, and keeps the last for what else it holds."""
-
-    def __init__(self, posed: Posed, analysis: Analysis | None) -> None:
-        self.posed, self.analysis = posed, analysis
-        self.latest = Iterate(np.empty(0))
-
-    def of(self, iterates: Iterates) -> Iterates:
-        while True:
-            try:
-                self.latest = next(iterates)
-            except StopIteration as end:
-                return end.value
-            yield replace(self.latest, x=lambda: self.posed.signal(self._unknowns()))
-
-    def details(self, noise: float) -> dict[str, Any]:
-        return self.posed.details(self._unknowns(), noise)
-
-    def of_path(self, path: Path, noise: float) -> Path:
-        fits = [self._unknowns(z) for z in path.coefficients]
-        signals = np.array([self.posed.signal(z) for z in fits])
-        return replace(
-            path, coefficients=signals, found=[self.posed.details(z, noise) for z in fits]
-        )
-
-    def _unknowns(self, z: Array | None = None) -> Array:
-        z = self.latest.built() if z is None else z
-        return self.analysis.signal(z) if self.analysis else z
+def _estimates_noise(asked: Setup[System], given: System) -> bool:
+    searches = asked.solver is _AUTO and not (given.lam or given.noise)
+    return searches or given.cross_validated
 
 
-def _is_stored(system: System) -> bool:
-    """Whether A is dense already, or so small that a dense copy costs nothing."""
-    return isinstance(system.A, np.ndarray) or math.prod(system.shape) <= _SMALL
+def _chosen(asked: Setup[System], posed: Posed, tol: float | None) -> Setup[System]:
+    """What was asked for, unless the model has a solver of its own."""
+    system = posed.system
+    if system.picture:
+        return replace(asked, solver=PICTURE, options={})
+    if system.cross_validated:
+        return replace(asked, solver=CROSS_VALIDATION, options={})
+    if asked.solver is _AUTO and (system.lam or posed.has_dependent_rows):
+        # The caller has fixed the model, which leaves nothing for the search to choose.
+        stored = isinstance(system.A, np.ndarray) or math.prod(system.shape) <= _SMALL
+        max_iter = min(asked.budget["max_iter"], _DCA.max_iter)
+        return Setup.of(_DCA if stored else MATRIX_FREE, asked.penalty, max_iter=max_iter, tol=tol)
+    return asked
 
 
-def _solve(
-    system: System, method: Solver, penalty: Penalty | None, options: dict[str, Any]
-) -> Iterates:
+def _iterates(setup: Setup[System], posed: Posed, start: Array | None) -> Iterates:
+    if setup.solver not in _OWN_VERDICT and (zero := _zero_answer(posed.system)):
+        return zero
+    if start is None:
+        return setup.iterate(posed.system)
+    return setup.iterate(posed.system, start=posed.unknowns(start))
+
+
+def _zero_answer(system: System) -> Iterates | None:
+    """The run of a problem that x = 0 answers. The solvers need not allow for one."""
     zero = np.zeros(system.shape[1], system.y.dtype)
     if not system.y.any():
         return answer(zero, "There is nothing to fit, so the answer is zero.")
@@ -253,7 +191,7 @@ def _solve(
     if pull <= 1e-14 * np.linalg.norm(system.y) * _size(system):
         reason = "Ax = y is inconsistent: no column of A explains any of y. The answer is zero."
         return answer(zero, reason, converged=bool(system.lam))
-    return method.iterate(system, penalty, **options)
+    return None
 
 
 def _size(system: System) -> float:
@@ -261,10 +199,18 @@ def _size(system: System) -> float:
     return float(np.abs(system.transposed @ probe).max() / np.linalg.norm(probe))
 
 
+def _judged(result: Result, posed: Posed, setup: Setup[System], must_be_sparse: bool) -> Result:
+    if result.status == "stopped" or setup.solver in _OWN_VERDICT:
+        return result
+    if setup.solver is not _AUTO:
+        return _with_verdict(result, posed.system, must_be_sparse)
+    return with_hint(result, posed) if setup.options["effort"] and posed.D is None else result
+
+
 def _with_verdict(result: Result, system: System, must_be_sparse: bool) -> Result:
     """Converging is not recovering: add what can be told without the true signal."""
     last, (m, n) = result.history[-1], system.shape
-    if system.lam or system.noise or "residual" not in last or result.status == "stopped":
+    if system.lam or system.noise or "residual" not in last:
         return result
     share = last["residual"] / np.linalg.norm(system.y)
     factored = isinstance(system.A, np.ndarray) and m * n <= MAX_DENSE_ENTRIES

@@ -46,7 +46,7 @@ def with_hint(result: Result, posed: Posed) -> Result:
 
 def _is_poor(result: Result, system: System) -> bool:
     last = result.history[-1]
-    if result.status == "stopped" or "residual" not in last:
+    if "residual" not in last:
         return False
     if not result.converged or result.details.get("error", 0.0) > 0.3:
         return True

@@ -9,10 +9,10 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from tl1.arrays import Array, finite_array, number_array, require_dimensions
 from tl1.errors import InputError
-from tl1.parameters import SEED, Parameter
-from tl1.solver import Solver
-from tl1.sparse.posing import TRAITS
-from tl1.sparse.solvers import SOLVERS
+from tl1.parameters import SEED, Parameter, look_up
+from tl1.solver import Setup, Solver
+from tl1.sparse.posing import TRAITS, Posed
+from tl1.sparse.solvers import CROSS_VALIDATION, SOLVERS
 from tl1.sparse.system import EQUALITY, NOISE_BALL, REGULARISED, SPARSITY, System
 
 CV = "cv"  # the value of lam that has it chosen by cross-validation
@@ -47,6 +47,13 @@ MODEL_KEYWORDS = {
 }
 
 
+def checked_setup(name: Any, penalty: Any, lam: Any, keywords: Mapping[str, Any]) -> Setup[System]:
+    """The solver that was asked for. Cross-validation takes any penalty, whichever that is."""
+    solver = look_up("solver", name, SOLVERS)
+    penalty = (CROSS_VALIDATION if _wants_cv(lam) else solver).checked_penalty(penalty)
+    return Setup(solver, penalty, *solver.checked_options(keywords))
+
+
 def checked_system(A: Any, y: Any, solver: Solver, seed: Any, **model: Any) -> System:
     A, y = _checked_matrix(A), number_array("y", y)
     y = finite_array("y", y.reshape(-1) if y.ndim == 2 and 1 in y.shape else y, 1, real=False)
@@ -59,10 +66,14 @@ def checked_system(A: Any, y: Any, solver: Solver, seed: Any, **model: Any) -> S
         A, y = _as_complex(A), y.astype(complex)
     seed = SEED.check(0 if seed is None else seed)
     numbers = {name: value for name, value in checked_model(solver, model).items() if value != CV}
-    return System(A, y, seed=seed, measurements=m, **numbers)
+    return System(
+        A, y, seed=seed, measurements=m, cross_validated=_wants_cv(model["lam"]), **numbers
+    )
 
 
-def checked_weights(weights: Any, rows: int) -> Array:
+def checked_weights(weights: Any, rows: int) -> Array | None:
+    if weights is None:
+        return None
     weights = finite_array("weights", weights, 1)
     if len(weights) != rows:
         raise InputError(f"A has {rows} rows but weights has {len(weights)}. Give one for each.")
@@ -72,11 +83,13 @@ def checked_weights(weights: Any, rows: int) -> Array:
     return weights
 
 
-def wants_cv(lam: Any) -> bool:
+def _wants_cv(lam: Any) -> bool:
     return isinstance(lam, str) and lam == CV
 
 
-def checked_start(x0: Any, system: System, solver: Solver, D: Any) -> Array:
+def checked_start(x0: Any, system: System, solver: Solver, D: Any) -> Array | None:
+    if x0 is None:
+        return None
     if solver.name not in ("dca", "irl1") or D is not None:
         raise InputError("x0 is used only by solvers 'dca' and 'irl1', without D. Leave it out.")
     x0 = finite_array("x0", x0, 1, real=not system.is_complex)
@@ -85,6 +98,14 @@ def checked_start(x0: Any, system: System, solver: Solver, D: Any) -> Array:
             f"A has {system.shape[1]} columns but x0 has {len(x0)} values. Give one for each."
         )
     return x0
+
+
+def checked_analysis(D: Any, system: System) -> Array | None:
+    if D is None:
+        return None
+    if system.is_complex:
+        raise InputError("D is used only with real A and y. Leave it out, or use basis.")
+    return finite_array("D", D.toarray() if sparse.issparse(D) else D, 2)
 
 
 def _checked_matrix(A: Any) -> Any:
@@ -174,7 +195,7 @@ def checked_traits(
     values = {p: p.check(given[p.name]) for p in TRAITS if given.get(p.name) is not None}
     chosen = {p.name: value for p, value in values.items() if value and value != p.default}
     if "nonnegative" in chosen:
-        require_taken(solver, "nonnegative", "nonnegative is not used by")
+        _require_taken(solver, "nonnegative", "nonnegative is not used by")
     if "shape" in chosen and "basis" not in chosen and (with_D or solver.name != "auto"):
         raise InputError(
             "shape is used only with basis, or by solver 'auto' without D. "
@@ -190,14 +211,33 @@ def checked_traits(
     return chosen
 
 
-def require_picture(system: System, shape: tuple[int, ...], validated: bool) -> None:
+def require_solvable(posed: Posed, solver: Solver) -> None:
+    """Refuse what shows only once the problem is posed and its solver chosen."""
+    system = posed.system
+    if system.picture:
+        _require_picture(system)
+    if posed.has_dependent_rows and system.cross_validated:
+        raise InputError("D has dependent rows. Drop those rows, or give lam a number.")
+    if posed.has_dependent_rows and solver.name not in ("dca", "irl1"):
+        raise InputError("D has dependent rows. Use solver 'dca' or 'irl1', or drop those rows.")
+    if system.is_complex:
+        _require_taken(solver, "complex", "Complex A or y cannot be used by")
+    if system.sparsity > system.shape[1]:
+        raise InputError(
+            f"sparsity is {system.sparsity}, but there are only {system.shape[1]} unknowns. "
+            "Lower it."
+        )
+
+
+def _require_picture(system: System) -> None:
     """Refuse what cannot go with a `shape` that has no basis."""
+    shape = system.picture
     if len(shape) != 2 or min(shape) < 2:
         raise InputError(
             f"shape {shape} is used only with basis. Give basis too, or the two sides of a picture."
         )
     given = {
-        "lam": system.lam or validated,
+        "lam": system.lam or system.cross_validated,
         "sparsity": system.sparsity,
         "outliers": system.outlier_columns,
     }
@@ -209,7 +249,7 @@ def require_picture(system: System, shape: tuple[int, ...], validated: bool) -> 
         )
 
 
-def require_taken(solver: Solver, what: str, refusal: str) -> None:
+def _require_taken(solver: Solver, what: str, refusal: str) -> None:
     if what not in solver.takes:
         able = ", ".join(repr(name) for name, other in SOLVERS.items() if what in other.takes)
         raise InputError(f"{refusal} solver {solver.name!r}. Use one of {able}.")

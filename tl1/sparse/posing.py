@@ -10,8 +10,10 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
 from tl1.arrays import Array
+from tl1.driver import Result
 from tl1.errors import InputError
 from tl1.parameters import Parameter, Shape
+from tl1.sparse.analysis import Analysis
 from tl1.sparse.bases import BASES, Basis
 from tl1.sparse.rows import weighted
 from tl1.sparse.system import MAX_DENSE_ENTRIES, System
@@ -39,7 +41,10 @@ TRAITS = (BASIS, SHAPE, NONNEGATIVE, INTERCEPT, OUTLIERS)
 
 @dataclass(frozen=True, eq=False)
 class Posed:
-    """y ≈ AΨc + e + intercept, as a system in z = (c, e/weight) without the intercept."""
+    """y ≈ AΨc + e + intercept, as a system in z = (c, e/weight) without the intercept.
+
+    With `D`, the system's unknowns are (Dc, e/weight) instead.
+    """
 
     given: System
     basis: Basis | None = None
@@ -48,9 +53,16 @@ class Posed:
     outliers: bool = False
     outlier_length: float = 0.0  # if it must match that of another posing
     weights: Array | None = None  # of the caller's rows; `given` already has them multiplied in
+    D: Array | None = None
 
     @classmethod
-    def of(cls, given: System, traits: Mapping[str, Any], weights: Array | None = None) -> "Posed":
+    def of(
+        cls,
+        given: System,
+        traits: Mapping[str, Any],
+        weights: Array | None = None,
+        D: Array | None = None,
+    ) -> "Posed":
         """`traits` are checked values of `TRAITS`; those left out have their defaults."""
         given = given if weights is None else weighted(given, weights)
         rest, (m, n) = dict(traits), given.shape
@@ -62,10 +74,26 @@ class Posed:
             )
         if rest.get("intercept") and m < 2:
             raise InputError("intercept would use up the only measurement. Give at least two.")
-        return cls(given, BASES[name](shape or (n,)) if name else None, weights=weights, **rest)
+        if shape and not name:
+            given = replace(given, picture=shape)
+        basis = BASES[name](shape or (n,)) if name else None
+        return cls(given, basis, weights=weights, D=D, **rest)
+
+    @property
+    def system(self) -> System:
+        return self._analysis.system if self._analysis else self._rewritten
+
+    @property
+    def has_dependent_rows(self) -> bool:
+        """Whether D has."""
+        return self._analysis is not None and self._analysis.has_dependent_rows
 
     @cached_property
-    def system(self) -> System:
+    def _analysis(self) -> Analysis | None:
+        return None if self.D is None else Analysis(self._rewritten, self.D)
+
+    @cached_property
+    def _rewritten(self) -> System:
         given = self.given
         m, n = given.shape
         if not (self.basis or self.intercept or self.outliers or self._split):
@@ -98,7 +126,24 @@ class Posed:
             outlier_columns=spares,
         )
 
-    def signal(self, z: Array) -> Array:
+    def mapped_back(self, result: Result) -> Result:
+        """A result for `system`, in the caller's terms."""
+        noise = self.given.noise or result.details.get("noise", 0.0)
+        details = {**result.details, **self.details(result.x, noise)}
+        if path := details.get("path"):
+            signals = np.array([self.signal(z) for z in path.coefficients])
+            found = [self.details(z, noise) for z in path.coefficients]
+            details["path"] = replace(path, coefficients=signals, found=found if any(found) else ())
+        return replace(result, x=self.signal(result.x), details=details)
+
+    def signal(self, unknowns: Array) -> Array:
+        """The x that a solution of `system` stands for."""
+        return self._synthesised(self._without_D(unknowns))
+
+    def _without_D(self, unknowns: Array) -> Array:
+        return self._analysis.signal(unknowns) if self._analysis else unknowns
+
+    def _synthesised(self, z: Array) -> Array:
         coefficients = z[: self.given.shape[1]]
         return self.basis.synthesise(coefficients) if self.basis else coefficients
 
@@ -107,14 +152,15 @@ class Posed:
         coefficients = self.basis.analyse(x) if self.basis else x
         return np.pad(coefficients, (0, self.system.outlier_columns))
 
-    def details(self, z: Array, noise: float) -> dict[str, Any]:
+    def details(self, unknowns: Array, noise: float) -> dict[str, Any]:
         """What was found besides x. An outlier must stand clear of this `noise`."""
         found: dict[str, Any] = {}
+        z = self._without_D(unknowns)
         errors = self._errors(z)
         if self.basis:
             found["coefficients"] = z[: self.given.shape[1]]
         if self.intercept:
-            left = self.given.y - self.given.A @ self.signal(z) - errors
+            left = self.given.y - self.given.A @ self._synthesised(z) - errors
             found["intercept"] = (self._constant @ left / (self._constant @ self._constant)).item()
         if self.outliers:
             offset = found.get("intercept", 0.0) * self._constant
@@ -140,7 +186,7 @@ class Posed:
         if not self.intercept or self._split:
             return None
         plain = replace(self, intercept=False, outlier_length=self._weight)
-        return replace(plain.system, constant=self._constant)
+        return replace(plain._rewritten, constant=self._constant)
 
     def _centred(self, rows: Array) -> Array:
         return rows - np.multiply.outer(self._direction, self._direction @ rows)
@@ -193,7 +239,7 @@ class Posed:
 
     def _forward(self, z: Array) -> Array:
         kept = (z[: self.given.shape[1]].T * self._varying).T
-        return self._reduced(self.given.A @ self.signal(kept) + self._errors(z))
+        return self._reduced(self.given.A @ self._synthesised(kept) + self._errors(z))
 
     def _backward(self, rows: Array) -> Array:
         rows = _joined(rows) if self._split else rows

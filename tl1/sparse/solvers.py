@@ -3,13 +3,15 @@
 from dataclasses import replace
 from functools import partial
 
+from tl1.driver import Iterates
+from tl1.imaging.pictures.reconstruction import reconstruct
 from tl1.parameters import POSITIVE, Parameter
-from tl1.penalties import TL1, L1MinusL2, L1MinusLr, L1MinusTopQ, Log, Lp
+from tl1.penalties import TL1, L1MinusL2, L1MinusLr, L1MinusTopQ, Log, Lp, Penalty
 from tl1.solver import DC_FORM, PROX, Needs, Solver, by_name, only
 from tl1.sparse import admm, auto, baselines, dca, k_sparse, proximal
 from tl1.sparse.paths.fixed import at_given_lam
 from tl1.sparse.paths.validation import cross_validated
-from tl1.sparse.system import EQUALITY, NOISE_BALL, REGULARISED, SPARSITY
+from tl1.sparse.system import EQUALITY, NOISE_BALL, REGULARISED, SPARSITY, System
 
 _ZHANG_XIN = "Zhang and Xin, Minimization of Transformed L1 Penalty"
 _YIN_XIN = "Yin and Xin, Iterative ℓ1 Minimization for Non-Convex Compressed Sensing"
@@ -37,33 +39,17 @@ _LAST_MU = Parameter(
     limits=(1e-15, 1),
     log=True,
 )
-_EITHER = ("nonnegative", "complex")
-_told_k = partial(
-    Solver, options=(k_sparse.START,), models=(SPARSITY,), takes=_EITHER, max_iter=3000, tol=1e-8
+_NONNEGATIVE_AND_COMPLEX = ("nonnegative", "complex")
+_with_sparsity = partial(
+    Solver,
+    options=(k_sparse.START,),
+    models=(SPARSITY,),
+    takes=_NONNEGATIVE_AND_COMPLEX,
+    max_iter=3000,
+    tol=1e-8,
 )
 
-# What `auto` hands over to when `lam` fixes the model. They cannot be asked for by name.
-BY_PRODUCTS = Solver(
-    "auto",
-    "Thresholding on a working set",
-    "Minimises the same objective as DCA, with only products by A and its transpose.",
-    "Beck and Teboulle's FISTA, on the penalty's tangent",
-    at_given_lam,
-    DC_FORM,
-    TL1(),
-    models=(REGULARISED,),
-    takes=_EITHER,
-    max_iter=10**6,
-)
-CROSS_VALIDATION = replace(
-    BY_PRODUCTS,
-    label="Cross-validation",
-    summary="Follows the answer as λ falls, and keeps the one that best predicts held-out rows.",
-    iterate=cross_validated,
-    needs=Needs(lambda penalty: True, "any penalty"),
-)
-
-SOLVERS = by_name(
+SOLVERS: dict[str, Solver[System]] = by_name(
     Solver(
         "auto",
         "Auto",
@@ -84,7 +70,7 @@ SOLVERS = by_name(
             ),
         ),
         models=(EQUALITY, NOISE_BALL, REGULARISED, SPARSITY),
-        takes=_EITHER,
+        takes=_NONNEGATIVE_AND_COMPLEX,
         max_iter=10**6,
     ),
     Solver(
@@ -98,7 +84,7 @@ SOLVERS = by_name(
         TL1(),
         (_ADAPT_EPS,),
         (EQUALITY, REGULARISED, NOISE_BALL),
-        takes=_EITHER,
+        takes=_NONNEGATIVE_AND_COMPLEX,
         max_iter=2000,
         tol=1e-9,
         only_with={_ADAPT_EPS.name: Log},
@@ -138,11 +124,11 @@ SOLVERS = by_name(
         TL1(),
         (Parameter("accelerate", True, "Accelerate", "Add momentum, restarted when it hurts."),),
         (REGULARISED, EQUALITY),
-        takes=_EITHER,
+        takes=_NONNEGATIVE_AND_COMPLEX,
         max_iter=30_000,
         tol=1e-10,
     ),
-    _told_k(
+    _with_sparsity(
         "tl1it-s1",
         "TL1IT-s1",
         "TL1 thresholding that is told the sparsity k and sets λ at each step so that k entries "
@@ -161,7 +147,7 @@ SOLVERS = by_name(
             k_sparse.START,
         ),
     ),
-    _told_k(
+    _with_sparsity(
         "tl1it-s2",
         "TL1IT-s2",
         "TL1 thresholding that is told the sparsity k and sets both λ and a at each step, so that "
@@ -169,7 +155,7 @@ SOLVERS = by_name(
         f"{_THESIS}, Algorithm 5",
         k_sparse.tl1it_s2,
     ),
-    _told_k(
+    _with_sparsity(
         "hard",
         "Hard thresholding",
         "Keeps the k largest entries after each gradient step, unshrunk, with two line searches "
@@ -177,7 +163,7 @@ SOLVERS = by_name(
         "This project, after Blumensath's AIHT",
         k_sparse.hard,
     ),
-    _told_k(
+    _with_sparsity(
         "aiht",
         "AIHT",
         "Accelerated hard thresholding as it was published: it keeps the k largest entries, and "
@@ -185,7 +171,7 @@ SOLVERS = by_name(
         f"Blumensath, as used in {_THESIS}, §2.3.4",
         k_sparse.aiht,
     ),
-    _told_k(
+    _with_sparsity(
         "half",
         "Half thresholding",
         "Keeps the k largest entries after each gradient step and shrinks them by the threshold "
@@ -207,7 +193,7 @@ SOLVERS = by_name(
             _LAST_MU,
         ),
         (EQUALITY, REGULARISED),
-        takes=_EITHER,
+        takes=_NONNEGATIVE_AND_COMPLEX,
         max_iter=10**5,
     ),
     Solver(
@@ -221,7 +207,7 @@ SOLVERS = by_name(
         L1MinusLr(),
         (_LAST_MU,),
         (EQUALITY, REGULARISED),
-        takes=_EITHER,
+        takes=_NONNEGATIVE_AND_COMPLEX,
         max_iter=10**5,
     ),
     Solver(
@@ -248,7 +234,7 @@ SOLVERS = by_name(
         Log(),
         (_ADAPT_EPS, _WANG_RULE),
         (EQUALITY, REGULARISED, NOISE_BALL),
-        takes=_EITHER,
+        takes=_NONNEGATIVE_AND_COMPLEX,
         max_iter=2000,
         tol=1e-9,
         only_with={_ADAPT_EPS.name: Log, _WANG_RULE.name: Lp},
@@ -261,7 +247,28 @@ SOLVERS = by_name(
         f"Tropp and Gilbert, as cited in {_YIN_XIN}, §1",
         baselines.omp,
         models=(EQUALITY, SPARSITY, NOISE_BALL),
-        takes=_EITHER,
+        takes=_NONNEGATIVE_AND_COMPLEX,
         max_iter=10**6,
     ),
 )
+
+
+def _picture(system: System, penalty: Penalty | None) -> Iterates:
+    return reconstruct(
+        system.A,
+        system.y,
+        system.picture,
+        penalty,
+        noise=system.noise,
+        nonnegative=system.nonnegative,
+        seed=system.seed,
+    )
+
+
+# What `recover` chooses when `lam` or `shape` fixes the model. They cannot be asked for by name.
+_unlisted = partial(replace, SOLVERS["auto"], options=())
+MATRIX_FREE = _unlisted(iterate=at_given_lam, default_penalty=TL1())
+CROSS_VALIDATION = _unlisted(
+    iterate=cross_validated, needs=Needs(lambda penalty: True, "any penalty"), default_penalty=TL1()
+)
+PICTURE = _unlisted(iterate=_picture)

@@ -72,11 +72,13 @@ class System:
     A: Any  # an array, a sparse matrix or a LinearOperator
     y: Array
     lam: float = 0.0
+    cross_validated: bool = False  # λ is still to be chosen, and `lam` is zero
     noise: float = 0.0
     sparsity: int = 0
     seed: int = 0
     measurements: int = 0  # equations before any rewriting for Dx, less one for an intercept
     basis: Basis | None = None  # already multiplied into A
+    picture: tuple[int, ...] = ()  # the sides of x, if it is a picture with no basis
     # Holding rows out needs them as they were before an intercept was taken out: that is
     # `uncentred`, and its `constant` is the intercept's column.
     uncentred: "System | None" = None

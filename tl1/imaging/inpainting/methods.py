@@ -12,11 +12,11 @@ from tl1.imaging.inpainting.exemplar import WIDE, every_hole, hole_by_hole, wide
 from tl1.imaging.inpainting.gradient import minimise_gradients
 from tl1.imaging.inpainting.patches import STEPS, USUAL_PENALTY, threshold_blocks
 from tl1.imaging.inpainting.stacks import threshold_stacks
-from tl1.imaging.inpainting.tiles import tile_by_tile
+from tl1.imaging.inpainting.tiles import InpaintingTask, tile_by_tile
 from tl1.imaging.inpainting.whole import complete_picture
 from tl1.parameters import Parameter, look_up, random_generator
 from tl1.penalties import L1, TL1, Penalty
-from tl1.solver import DC_FORM, PROX, SEPARABLE_PROX, Solver, by_name
+from tl1.solver import DC_FORM, PROX, SEPARABLE_PROX, Setup, Solver, by_name
 
 NOISE = Parameter(
     "noise",
@@ -55,7 +55,7 @@ _RANK = Parameter(
 # Each method ends by its own schedule, and how many tiles it runs on depends on the picture.
 _UNLIMITED = 10**9
 
-SOLVERS = by_name(
+SOLVERS: dict[str, Solver[InpaintingTask]] = by_name(
     Solver(
         "auto",
         "Automatic",
@@ -197,9 +197,7 @@ def inpaint_pixels(
     **options: Any,
 ) -> Result:
     """`inpaint` for a Photo's pixels, which keep their depth and so need far less memory."""
-    method = look_up("solver", solver, SOLVERS)
-    penalty = method.checked_penalty(penalty)
-    settings, budget = method.checked_options(options)
+    setup = Setup.of(look_up("solver", solver, SOLVERS), penalty, **options)
     noise = 0.0 if noise is None else NOISE.check(noise)
     noise = noise and max(noise, 1e-7)  # the solvers work in single precision
     random = random_generator(seed)
@@ -208,7 +206,5 @@ def inpaint_pixels(
     if not (noise or missing.any()):
         iterates = answer(pixels, "The mask is empty, so the answer is the image itself.")
     else:
-        iterates = method.iterate(
-            pixels, missing, noise, bounds, random, penalty=penalty, **settings
-        )
-    return drive(iterates, on_step=on_step, **budget)
+        iterates = setup.iterate(InpaintingTask(pixels, missing, noise, bounds, random))
+    return drive(iterates, on_step=on_step, **setup.budget)

@@ -3,15 +3,15 @@
 import math
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any, TypeVar
+from typing import Any, Concatenate, TypeVar
 
 import numpy as np
 from scipy.fft import dct
 
 from tl1.arrays import Array
-from tl1.driver import Iterate, Iterates, Stop
+from tl1.driver import Iterate, Iterates, Stop, stage
 from tl1.imaging.inpainting.smooth import enlarge, fill_smoothly, reduced
 from tl1.imaging.inpainting.windows import (
     Window,
@@ -23,6 +23,7 @@ from tl1.imaging.inpainting.windows import (
     relative,
 )
 from tl1.imaging.pixels import white_level
+from tl1.penalties import Penalty
 
 TILE = 768
 HALO = 48  # the surroundings that a tile sees
@@ -32,7 +33,17 @@ _COARSE_RIM = 2  # except this near to its edge, likewise in halved pixels
 _COARSE_SHARE = 0.5  # of the time
 
 T = TypeVar("T")
-R = TypeVar("R")
+
+
+@dataclass(frozen=True, eq=False)
+class InpaintingTask:
+    """What every inpainting solver is given."""
+
+    image: Array
+    missing: Array
+    noise: float
+    bounds: tuple[float, float]  # of the answer's values
+    random: np.random.Generator
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,20 +76,18 @@ Steps = Generator[tuple[float, Mapping[str, float]], None, Stop | None]
 
 
 def tile_by_tile(
-    method: Callable[..., Steps],
-    image: Array,
-    missing: Array,
-    noise: float,
-    bounds: tuple[float, float],
-    random: np.random.Generator,
+    method: Callable[Concatenate[Tile, Any, ...], Steps],
+    task: InpaintingTask,
+    penalty: Penalty,
     *,
     whole: bool = False,
-    **settings: Any,
+    **options: Any,
 ) -> Iterates:
     """Run `method` on each tile with damage. The iterates have the image's own type.
 
     With `whole`, a picture that fits in one tile is neither cropped to its damage nor halved.
     """
+    image, missing, noise, random = task.image, task.missing, task.noise, task.random
     margin = TILE if whole and max(missing.shape) <= TILE else HALO
     source = np.atleast_3d(image)
     around = _surroundings(missing | bool(noise))
@@ -88,14 +97,14 @@ def tile_by_tile(
 
     pending, start, shortfall = missing.copy(), 0.0, None
     if not whole:
-        coarsely = partial(
-            tile_by_tile, method, noise=0.0, bounds=bounds, random=random, **settings
+
+        def coarsely(smaller: Array, empty: Array) -> Iterates:
+            halved = replace(task, image=smaller, missing=empty, noise=0.0)
+            return tile_by_tile(method, halved, penalty, **options)
+
+        start, shortfall = yield from _fill_at_half_size(
+            coarsely, picture[around], pending[around], answer
         )
-        halved = _fill_at_half_size(coarsely, picture[around], pending[around])
-        while isinstance(step := advance(halved), Iterate):
-            start = _COARSE_SHARE * (step.progress or 0.0)
-            yield Iterate(answer, step.metrics, progress=start)
-        shortfall = step
 
     free = np.ones_like(missing) if noise else pending
     total = np.count_nonzero(free)
@@ -105,14 +114,14 @@ def tile_by_tile(
         # Tiles before this one may have denoised its halo, and noise must be of one level.
         pixels = np.where(missing[window][..., None], picture[window], source[window])
         planes = to_planes(pixels / np.float32(white_level(image)))
-        steps = method(Tile(planes, pending[window], noise, random), **settings)
+        steps = method(Tile(planes, pending[window], noise, random), penalty, **options)
         share = (1 - start) * np.count_nonzero(free[core]) / total
         return _TileRun(core, planes[:, *relative(core, window)], steps, share)
 
     def current(runs: list[_TileRun]) -> Array:
         for run in runs:
             changed = free[run.core]
-            store(from_planes(run.inner[:, changed]), picture[run.core], changed, bounds)
+            store(from_planes(run.inner[:, changed]), picture[run.core], changed, task.bounds)
         return answer
 
     done = start
@@ -145,10 +154,10 @@ class _TileRun:
 
     def step(self) -> bool:
         """Take one step. Returns False if none was left."""
-        if isinstance(report := advance(self.steps), tuple):
-            self.progress, self.metrics = report
-        else:
-            self.going, self.shortfall = False, report
+        try:
+            self.progress, self.metrics = next(self.steps)
+        except StopIteration as end:
+            self.going, self.shortfall = False, end.value
         return self.going
 
 
@@ -192,32 +201,25 @@ def _surroundings(marked: Array) -> Window:
 
 
 def _fill_at_half_size(
-    run: Callable[[Array, Array], Iterates], picture: Array, pending: Array
-) -> Generator[Iterate, None, Stop | None]:
-    """Fill the inside of very wide holes, which no block spans, and take it out of `pending`."""
+    run: Callable[[Array, Array], Iterates], picture: Array, pending: Array, shown: Array
+) -> Generator[Iterate, None, tuple[float, Stop | None]]:
+    """Fill the inside of very wide holes, which no block spans, and take it out of `pending`.
+
+    Returns the progress made, and a Stop if it fell short.
+    """
     if not eroded(pending, 2 * _COARSE_HOLE - 1).any():  # spares halving a large picture
-        return None
+        return 0.0, None
     white = white_level(picture)
     coarse, empty = reduced(np.where(pending[..., None], 0, picture), pending)
     centres = eroded(empty, _COARSE_HOLE)
     if not centres.any():
-        return None
-    iterates = run(coarse / white, empty)
-    while isinstance(step := advance(iterates), Iterate):
-        yield (latest := step)
+        return 0.0, None
+    last, stop = yield from stage(run(coarse / white, empty), 0.0, _COARSE_SHARE, shown)
     inside = dilated(centres, _COARSE_HOLE) & eroded(empty, 2 * _COARSE_RIM + 1)
     inside = inside.repeat(2, 0).repeat(2, 1)[: pending.shape[0], : pending.shape[1]]
-    enlarge(latest.built() * white, picture, inside)
+    enlarge(last.built() * white, picture, inside)
     pending &= ~inside
-    return None if step.converged else step
-
-
-def advance(generator: Generator[T, None, R]) -> T | R:
-    """What it yields next, or what it returns."""
-    try:
-        return next(generator)
-    except StopIteration as end:
-        return end.value
+    return _COARSE_SHARE * (last.progress or 0.0), None if stop.converged else stop
 
 
 def _opponent(channels: int) -> Array:

@@ -8,7 +8,9 @@ from tl1.driver import Stop
 from tl1.imaging.inpainting.tiles import Steps, Tile
 from tl1.lowrank import SOLVERS
 from tl1.lowrank.observed import Observed
+from tl1.lowrank.task import MatrixTask
 from tl1.penalties import TL1, SeparablePenalty
+from tl1.solver import Setup
 
 _TOLERANCE = 1e-4  # finer than an 8-bit picture can show
 _MOST_STEPS = 600
@@ -27,14 +29,13 @@ def complete_picture(tile: Tile, penalty: SeparablePenalty, rank: int) -> Steps:
     if not observed.values.any():
         return None
     rank = min(rank, *matrix.shape)
-    solver = SOLVERS["ts1-s2" if rank and isinstance(penalty, TL1) else "ts1"]
-    options = {option.name: option.default for option in solver.options}
-    if solver.name == "ts1":
+    setup = Setup.of(SOLVERS["ts1-s2" if rank and isinstance(penalty, TL1) else "ts1"], penalty)
+    if setup.solver.name == "ts1":
         share = observed.index.size / matrix.size
         largest_of_noise = tile.noise * math.sqrt(share) * sum(map(math.sqrt, matrix.shape))
         floor = max(_TOLERANCE * observed.unit * math.sqrt(matrix.size), 0.7 * largest_of_noise)
-        options["lam"] = penalty.step_for_threshold(floor)
-    iterates = solver.iterate(observed, penalty, rank or None, tile.random, _TOLERANCE, **options)
+        setup.options["lam"] = penalty.step_for_threshold(floor)
+    iterates = setup.iterate(MatrixTask(observed, rank or None, tile.random, _TOLERANCE))
     free = np.ones_like(unknown) if tile.noise else unknown
     for count in range(1, _MOST_STEPS + 1):
         try:

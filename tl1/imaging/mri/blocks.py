@@ -10,7 +10,7 @@ from scipy import fft
 from tl1.arrays import Array
 from tl1.driver import Iterate, Iterates, Stop
 from tl1.imaging.blocks import BlockShrinkage, plug_and_play
-from tl1.imaging.mri.scan import Bounds, Scan, clipped
+from tl1.imaging.mri.scan import Bounds, MriTask, Scan, clipped
 from tl1.penalties import Penalty
 
 SIZES = (4, 8, 6, 12)  # anatomy is mostly edges, which small blocks suit
@@ -22,9 +22,7 @@ IMAGINARY = 1.5  # the threshold of the imaginary part over that of the real par
 SLACK = 5e-3  # the misfit that clipping the last iterate to the bounds may leave
 
 
-def threshold_blocks(
-    scan: Scan, penalty: Penalty, bounds: Bounds, tol: float, *, steps: int, seed: int = 0
-) -> Iterates:
+def threshold_blocks(task: MriTask, penalty: Penalty, *, steps: int) -> Iterates:
     """Iterative thresholding of block coefficients, with a threshold τ that falls at each step.
 
     With W the tight frame of `tl1.imaging.inpainting.lapped`, on a grid that changes size and
@@ -40,15 +38,15 @@ def threshold_blocks(
     A complex image is first turned by the phase of its blurred self. Its real part is then clipped
     like a real image, and its imaginary part, which is nearly zero, is thresholded separately.
     """
-    scan, limits = scan.rescaled(scan.start(), bounds)
+    scan, limits = task.scan.rescaled(task.scan.start(), task.bounds)
     lowest = min(max(LOWEST, FLOOR * scan.deviation), HIGHEST)
     thresholds = np.geomspace(HIGHEST, lowest, steps).tolist()
     total, averaged = np.zeros_like(scan.start()), math.ceil(AVERAGED * steps)
-    descent = _descend(scan, penalty, limits, thresholds, seed)
+    descent = _descend(scan, penalty, limits, thresholds, task.seed)
     for count, (threshold, x) in enumerate(zip(thresholds, descent, strict=True), 1):
         if count > steps - averaged:
             total = total + x / averaged
-        shown = partial(scan.finished, total if count == steps else x, bounds)
+        shown = partial(scan.finished, total if count == steps else x, task.bounds)
         yield Iterate(shown, {"threshold": threshold}, progress=count / steps)
     reason = (
         f"Thresholded blocks of the image down to {lowest:.1%} of its brightness"

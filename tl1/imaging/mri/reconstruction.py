@@ -11,11 +11,11 @@ from tl1.errors import InputError
 from tl1.imaging.mri.blocks import threshold_blocks
 from tl1.imaging.mri.checks import checked_scan
 from tl1.imaging.mri.choice import FOR_BLOCKS, FOR_GRADIENT, STEPS, choose, with_noise_found
-from tl1.imaging.mri.scan import Bounds, Scan
+from tl1.imaging.mri.scan import MriTask
 from tl1.imaging.mri.search import search
 from tl1.parameters import SEED, Parameter, look_up
 from tl1.penalties import Penalty
-from tl1.solver import DC_FORM, PROX, Solver, by_name
+from tl1.solver import DC_FORM, PROX, Setup, Solver, by_name
 
 CENTRED = Parameter("centred", False, "Centred", "Zero frequency is in the middle of k-space.")
 PHASE = Parameter("phase", False, "Phase", "The image is complex.")
@@ -44,9 +44,9 @@ BACKGROUND = Parameter(
 )
 
 
-def _zero_filling(scan: Scan, penalty: None, bounds: Bounds, tol: float, seed: int) -> Iterates:
+def _zero_filling(task: MriTask, penalty: None) -> Iterates:
     """x = Fᵀ Sᵀ b: the usual baseline, as in Yin and Xin (2017), §5.2."""
-    image = scan.finished(scan.zero_filled(scan.values), bounds)
+    image = task.scan.finished(task.scan.zero_filled(task.scan.values), task.bounds)
     return answer(image, "The frequencies that were not sampled are set to zero.")
 
 
@@ -55,7 +55,7 @@ _SEARCHING: dict[str, Any] = {
     "max_iter": 500_000,
     "tol": 1e-4,
 }
-SOLVERS = by_name(
+SOLVERS: dict[str, Solver[MriTask]] = by_name(
     Solver(
         "auto",
         "Automatic",
@@ -167,8 +167,7 @@ def reconstruct_mri(
     ('gradient', True)
     """
     method = look_up("solver", solver, SOLVERS)
-    penalty = method.checked_penalty(penalty)
-    settings, budget = method.checked_options(options | {"max_iter": max_iter, "tol": tol})
+    setup = Setup.of(method, penalty, max_iter=max_iter, tol=tol, **options)
     seed = SEED.check(0 if seed is None else seed)
     nonnegative = NONNEGATIVE.check(nonnegative)
     bounds = (0.0 if nonnegative else -math.inf, math.inf if upper is None else UPPER.check(upper))
@@ -186,15 +185,12 @@ def reconstruct_mri(
             f"upper is {bounds[1]:g}, below the image's mean of {mean:.3g}. "
             "Raise it or leave it out."
         )
-
-    def solve(scan: Scan) -> Iterates:
-        return method.iterate(scan, penalty, bounds, budget["tol"], seed=seed, **settings)
-
+    task = MriTask(scan, bounds, setup.budget["tol"], seed)
     if scan.norm(scan.values) <= scan.radius:
         nothing = scan.finished(np.zeros(scan.shape), bounds)
         iterates = answer(nothing, "The data are zero, or no larger than the noise.")
     elif noise is None and not scan.real and solver != "zero-filling":
-        iterates = with_noise_found(scan, bounds, seed, solve)
+        iterates = with_noise_found(task, setup.iterate)
     else:
-        iterates = solve(scan)
-    return drive(iterates, max_iter=budget["max_iter"], on_step=on_step)
+        iterates = setup.iterate(task)
+    return drive(iterates, on_step=on_step, **setup.budget)

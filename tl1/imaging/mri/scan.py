@@ -137,3 +137,13 @@ class Scan:
             return Stop(False, reason, details)
         guess = " Zero frequency was not sampled, so the overall brightness is a guess."
         return Stop(ending.converged, ending.reason + guess * (not self.has_mean), details)
+
+
+@dataclass(frozen=True)
+class MriTask:
+    """What every MRI solver is given."""
+
+    scan: Scan
+    bounds: Bounds
+    tol: float
+    seed: int

@@ -12,8 +12,9 @@ from tl1.driver import Iterate, Iterates, Stop
 from tl1.imaging.gradient import Gradient
 from tl1.imaging.mri.admm import Splitting
 from tl1.imaging.mri.regions import exact_fit
-from tl1.imaging.mri.scan import Bounds, Scan, clipped
+from tl1.imaging.mri.scan import Bounds, MriTask, Scan, clipped
 from tl1.penalties import L1, Penalty
+from tl1.words import counted
 
 SMOOTHING = 0.025  # for a penalty with an infinite slope at zero
 SCARCE = 16  # lines' worth of measurements; with more, one short search finds as much as long ones
@@ -32,15 +33,7 @@ class Settled:
 
 
 def search(
-    scan: Scan,
-    penalty: Penalty,
-    bounds: Bounds,
-    tol: float,
-    *,
-    rounds: int,
-    diagonals: bool,
-    background: bool,
-    seed: int = 0,
+    task: MriTask, penalty: Penalty, *, rounds: int, diagonals: bool, background: bool
 ) -> Iterates:
     """Minimise P(|Du|) subject to SFu = b, by weighted total variation inside ADMM.
 
@@ -54,7 +47,7 @@ def search(
 
     with over-relaxation. docs/mri.md lists the departures from the paper. Nothing is random.
     """
-    gradient = Gradient(diagonals)
+    scan, bounds, gradient = task.scan, task.bounds, Gradient(diagonals)
     if isinstance(penalty, L1):
         lengths = [0]
     elif not is_scarce(scan):
@@ -73,7 +66,7 @@ def search(
     found = []
     for length in lengths:
         yield from map(run.report, _explore(admm, run.penalty, length, background))
-        found.append((yield from _settle(deepcopy(admm), run, tol)))
+        found.append((yield from _settle(deepcopy(admm), run, task.tol)))
         if found[-1].regions:
             break
     best = min(found, key=lambda settled: (not settled.regions, settled.cost))
@@ -172,7 +165,7 @@ def _ending(scan: Scan, best: Settled, convex: bool) -> Stop:
     if best.regions:
         reason = (
             f"Converged to an image that fits all {scan.count} measurements exactly with "
-            f"{best.regions} flat region{'s' * (best.regions > 1)}."
+            f"{counted(best.regions, 'flat region')}."
         )
     else:
         reason = (

@@ -7,10 +7,10 @@ import numpy as np
 from scipy import ndimage
 
 from tl1.arrays import Array
-from tl1.driver import Iterate, Iterates, Stop
+from tl1.driver import Iterate, Iterates, Stop, stage
 from tl1.imaging.inpainting.exemplar.scales import copy_patches
 from tl1.imaging.inpainting.patches import USUAL_PENALTY, threshold_blocks
-from tl1.imaging.inpainting.tiles import advance, filled_in, first_guess, tile_by_tile
+from tl1.imaging.inpainting.tiles import InpaintingTask, filled_in, first_guess, tile_by_tile
 from tl1.imaging.inpainting.windows import (
     Window,
     bounding_box,
@@ -50,19 +50,14 @@ def every_hole(missing: Array) -> Array:
 
 
 def hole_by_hole(
-    choose: Callable[[Array], Array],
-    image: Array,
-    missing: Array,
-    noise: float,
-    bounds: tuple[float, float],
-    random: np.random.Generator,
-    penalty: Penalty | None,
+    choose: Callable[[Array], Array], task: InpaintingTask, penalty: Penalty | None
 ) -> Iterates:
     """Copy patches into the holes that `choose` marks, and then threshold blocks in the rest.
 
     A hole with too few whole patches around it is among the rest. `copy_patches` gives the
     iteration, after https://doi.org/10.5201/ipol.2017.189, and `threshold_blocks` the other.
     """
+    image, missing, noise = task.image, task.missing, task.noise
     answer, pending, start = image, missing.copy(), 0.0
     chosen = np.zeros_like(missing)
     if missing.any():
@@ -75,7 +70,7 @@ def hole_by_hole(
         others = missing.size if noise else np.count_nonzero(missing) - count
         for window, piece, hole in _pieces(chosen):
             share = np.count_nonzero(piece) / (count + others / _COPYING_COST)
-            steps = copy_patches(picture[window], hole, pending[window], bounds, random)
+            steps = copy_patches(picture[window], hole, pending[window], task.bounds, task.random)
             paste = None
             for progress, metrics, paste in steps:
 
@@ -92,11 +87,9 @@ def hole_by_hole(
 
     stop = Stop(True, "")
     if noise or pending.any():
-        usual = penalty or USUAL_PENALTY
-        rest = tile_by_tile(threshold_blocks, answer, pending, noise, bounds, random, penalty=usual)
-        while isinstance(step := advance(rest), Iterate):
-            yield replace(step, progress=start + (1 - start) * (step.progress or 0.0))
-        stop = step
+        rest = replace(task, image=answer, missing=pending)
+        blocks = tile_by_tile(threshold_blocks, rest, penalty or USUAL_PENALTY)
+        _, stop = yield from stage(blocks, start, 1.0)
     total, left = int(missing.sum()), int(pending.sum())
     reason = filled_in(total, noise)
     if left < total:
