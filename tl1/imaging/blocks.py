@@ -12,7 +12,7 @@ from tl1.imaging.inpainting.shrinkage import gain_of
 from tl1.parameters import random_generator
 from tl1.penalties import Penalty
 
-TILT = -0.4  # the threshold goes with this power of the block's side
+SIZE_EXPONENT = -0.4  # the threshold goes with this power of the block's side
 MEMORY = 0.93  # of the multiplier; with all of it, the moving grids never let x settle
 
 
@@ -24,7 +24,7 @@ class BlockShrinkage:
         self._filter = BlockFilter(np.zeros((1, *shape), np.float32), np.ones(shape, bool), largest)
 
     def __call__(self, plane: Array, size: int, threshold: float) -> Array:
-        gain = partial(self._gain, threshold=threshold * (size / 8) ** TILT)
+        gain = partial(self._gain, threshold=threshold * (size / 8) ** SIZE_EXPONENT)
         offset = self._random.integers(0, size // 2, 2)
         return self._filter(plane.reshape(1, -1), size, offset, gain).reshape(plane.shape)
 

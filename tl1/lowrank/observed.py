@@ -16,6 +16,7 @@ from tl1.lowrank.ranks import MAX_ENTRIES, largest_rank
 from tl1.missing import dense, is_code
 
 UNEVEN = 10.0  # the size of the largest row or column over that of the smallest
+_MOST_HELD = 2000  # entries, which measure a root mean square error to about 2%
 
 
 @dataclass(frozen=True, eq=False)
@@ -192,12 +193,12 @@ def empty_lines(M: Array) -> tuple[Array, Array]:
     return np.flatnonzero(missing.all(axis=1)), np.flatnonzero(missing.all(axis=0))
 
 
-def hold_out(observed: Observed, rng: np.random.Generator, most: int = 2000) -> Array:
+def hold_out(observed: Observed, rng: np.random.Generator) -> Array:
     """True for a random tenth of the entries, never the last one of a row or column."""
     order = rng.permutation(observed.index.size)
     spare = np.ones(order.size, dtype=bool)
     for place in observed.places:
         spare[np.unique(place[order], return_index=True)[1]] = False
     held = np.zeros(order.size, dtype=bool)
-    held[rng.permutation(order[spare])[: min(math.ceil(order.size / 10), most)]] = True
+    held[rng.permutation(order[spare])[: min(math.ceil(order.size / 10), _MOST_HELD)]] = True
     return held

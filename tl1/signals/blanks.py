@@ -13,18 +13,9 @@ from tl1.arrays import Array, real_array, require_dimensions, require_finite
 from tl1.driver import Iterate, Iterates, OnStep, Result, Stop, answer, drive
 from tl1.errors import InputError
 from tl1.signals.blend import Blend, TrialGap, best_blend
-from tl1.signals.gaps import (
-    LONGEST_DROPOUT_SECONDS,
-    LONGEST_GAP,
-    groups_of,
-    longest_gap,
-    runs_of,
-    with_dropouts_blank,
-)
+from tl1.signals.gaps import LONGEST_DROPOUT_SECONDS, LONGEST_GAP, groups_of, longest_gap, runs_of
 from tl1.signals.guesses import FEWEST_KNOWN, Group, frames_for
 from tl1.words import counted
-
-__all__ = ["LONGEST_GAP", "fill_blanks", "runs_of", "with_dropouts_blank"]
 
 _FEWEST_PAIRS, _MOST_PAIRS = 6, 20  # of trials, one on each side; between these, two to a group
 _CENTRED = 0.1  # a mean below this many standard deviations is taken for zero, as a sound's is

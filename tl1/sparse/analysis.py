@@ -10,7 +10,8 @@ from tl1.errors import InputError
 from tl1.sparse.system import System
 
 _MAX_SIDE = 5000
-_STIFFNESS = 1e4  # of the rows that keep z in the range of D; they hold to about its inverse square
+# Of the rows that keep z in the range of D. They hold to about its inverse square.
+_CONSTRAINT_WEIGHT = 1e4
 
 
 class Analysis:
@@ -36,10 +37,10 @@ class Analysis:
         if np.linalg.norm(b) <= 1e-13 * np.linalg.norm(y):
             b = np.zeros_like(b)
         self.has_dependent_rows = rank < len(D)
-        stiffness = _STIFFNESS if system.lam or system.noise else 1.0
-        ties = stiffness * np.abs(B).max(initial=0.0) * left[:, rank:].T
-        b = np.r_[b, np.zeros(len(ties))]
-        self.system = replace(system, A=np.r_[B, ties], y=b, uncentred=None)
+        weight = _CONSTRAINT_WEIGHT if system.lam or system.noise else 1.0
+        constraints = weight * np.abs(B).max(initial=0.0) * left[:, rank:].T
+        b = np.r_[b, np.zeros(len(constraints))]
+        self.system = replace(system, A=np.r_[B, constraints], y=b, uncentred=None)
 
     def signal(self, z: Array) -> Array:
         return self.inverse @ z + self.kernel @ (self.fit @ (self.y - self.mapped @ z))

@@ -266,9 +266,8 @@ def _picture(system: System, penalty: Penalty | None) -> Iterates:
 
 
 # What `recover` chooses when `lam` or `shape` fixes the model. They cannot be asked for by name.
-_unlisted = partial(replace, SOLVERS["auto"], options=())
-MATRIX_FREE = _unlisted(iterate=at_given_lam, default_penalty=TL1())
-CROSS_VALIDATION = _unlisted(
-    iterate=cross_validated, needs=Needs(lambda penalty: True, "any penalty"), default_penalty=TL1()
+MATRIX_FREE = replace(SOLVERS["auto"], iterate=at_given_lam, default_penalty=TL1(), options=())
+CROSS_VALIDATION = replace(
+    MATRIX_FREE, iterate=cross_validated, needs=Needs(lambda penalty: True, "any penalty")
 )
-PICTURE = _unlisted(iterate=_picture)
+PICTURE = replace(SOLVERS["auto"], iterate=_picture, options=())

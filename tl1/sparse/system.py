@@ -14,7 +14,7 @@ from tl1.penalties import Penalty
 from tl1.sparse.bases import Basis
 
 EQUALITY, REGULARISED, NOISE_BALL, SPARSITY = "equality", "regularised", "noise-ball", "sparsity"
-_TWIN_COSINE = 0.85  # above that of Gaussian columns with r = 0.8, and below the DCT's
+_COHERENT_COSINE = 0.85  # above that of Gaussian columns with r = 0.8, and below the DCT's
 ROUNDING_RESIDUAL = 1e-11  # a relative residual this small is rounding error
 MAX_DENSE_ENTRIES = 25_000_000
 
@@ -178,10 +178,10 @@ def kth_largest(x: Array, k: int) -> float:
     return float(np.partition(np.abs(x), -k)[-k]) if k <= x.size else 0.0
 
 
-def has_twins(A: Array) -> bool:
+def is_coherent(A: Array) -> bool:
     """Whether a typical column is nearly parallel to another, judged from a few of them."""
     lengths = np.sqrt(np.einsum("ij,ij->j", A.conj(), A).real) + 1e-300
     sample = np.linspace(0, A.shape[1] - 1, 5).astype(int)
     cosines = np.abs((A[:, sample] / lengths[sample]).conj().T @ A) / lengths
     cosines[np.arange(5), sample] = 0.0
-    return bool(np.median(cosines.max(axis=1)) > _TWIN_COSINE)
+    return bool(np.median(cosines.max(axis=1)) > _COHERENT_COSINE)

@@ -28,9 +28,9 @@ class Splitting:
         self._differences = gradient.of(self.u)
         self._z_state, self._v_state = self._differences.copy(), self.u.copy()
         self._weights = gradient.costs
-        stiffness = gradient.spectrum(*scan.frequencies) + BOUND_WEIGHT
-        self._compliance = (1 / stiffness).astype(np.float32)
-        self._give = scan.times / stiffness.take(scan.index)
+        eigenvalues = gradient.spectrum(*scan.frequencies) + BOUND_WEIGHT
+        self._inverse_eigenvalues = (1 / eigenvalues).astype(np.float32)
+        self._sample_inverse_eigenvalues = scan.times / eigenvalues.take(scan.index)
         self._multiplier = 0.0
         self._darkening: Array | float = 0.0
 
@@ -76,7 +76,7 @@ class Splitting:
         pull = self.gradient.adjoint(z - z_dual)
         pull += BOUND_WEIGHT * (v - v_dual)
         spectrum = self.scan.transform(pull)
-        spectrum *= self._compliance
+        spectrum *= self._inverse_eigenvalues
         spectrum.put(self.scan.index, self._fitted(spectrum.take(self.scan.index)))
         u = self.scan.inverse(spectrum)
 
@@ -102,11 +102,11 @@ class Splitting:
             return samples
         # 1/misfit is nearly linear in the multiplier, as in a trust-region step.
         for _ in range(20):
-            shrunk = 1 / (1 + self._multiplier * self._give)
+            shrunk = 1 / (1 + self._multiplier * self._sample_inverse_eigenvalues)
             squared = np.dot(power, shrunk**2)
             excess = math.sqrt(squared) / radius - 1
             if abs(excess) < 1e-7:
                 break
-            slope = np.dot(power, shrunk**3 * self._give)
+            slope = np.dot(power, shrunk**3 * self._sample_inverse_eigenvalues)
             self._multiplier = max(self._multiplier + excess * squared / slope, 0.0)
         return scan.values + errors * shrunk

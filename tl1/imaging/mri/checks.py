@@ -34,13 +34,13 @@ def checked_scan(
         kspace, sampled = _object_in_the_middle(fft.ifftshift(kspace)), fft.ifftshift(sampled)
     times, given = sampled + _mirror(sampled).astype(int), (noise or 0.0) / top
     real = not (_has_phase(kspace, times == 2, given) if phase is None else phase)
-    turn: complex = 1
+    global_phase: complex = 1
     if not real and phase is None and np.count_nonzero(times == 2) >= _FEWEST_PAIRED:
         shared = np.exp(0.5j * np.angle(np.sum(kspace * _mirror(kspace))))
         shared *= np.sign((kspace[0, 0] / shared).real) or 1
         bright = abs(kspace[0, 0]) >= np.abs(kspace).max()  # as a non-negative image's is
         if bright and not _has_phase(kspace / shared, times == 2, given):
-            kspace, real, turn = kspace / shared, True, complex(shared)
+            kspace, real, global_phase = kspace / shared, True, complex(shared)
     mirrored = _mirror(kspace).conj()
     found = _noise_in(np.abs(kspace - mirrored)[times == 2], kspace) if real else 0.0
     _check_layout(np.abs(kspace), max(found, given), real, centred)
@@ -60,7 +60,9 @@ def checked_scan(
         index = np.flatnonzero(sampled)
         values, count = kspace.take(index), 2 * index.size
         taken = weights = np.ones(index.size)
-    return Scan((height, width), real, index, values, taken, weights, unit, count, noise, turn)
+    return Scan(
+        (height, width), real, index, values, taken, weights, unit, count, noise, global_phase
+    )
 
 
 def _mirror(array: Array) -> Array:

@@ -101,5 +101,5 @@ def _trial_of_blocks(task: MriTask, progress: float) -> Generator[Iterate, None,
     """A short run's image, in the scan's own units."""
     scan, trial = task.scan, threshold_blocks(task, FOR_BLOCKS, steps=TRIAL_STEPS)
     last, _ = yield from stage(trial, 0.0, progress)
-    image = last.built() / (scan.unit * scan.turn)
+    image = last.built() / (scan.unit * scan.global_phase)
     return image.real if scan.real else image

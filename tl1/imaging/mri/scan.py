@@ -39,14 +39,14 @@ class Scan:
     unit: float
     count: int  # of real measurements
     noise: float  # the deviation of one sample as given
-    turn: complex = 1  # a phase that all pixels share, which was taken out to make the image real
+    global_phase: complex = 1  # which was taken out to make the image real
 
     @property
     def has_mean(self) -> bool:
         return bool(self.index[0] == 0)
 
     @property
-    def folds(self) -> bool:
+    def aliases(self) -> bool:
         """Whether two pixels give the same samples, as they do when every second row is taken."""
         spread = np.abs(self.zero_filled(np.ones(self.index.size))).ravel()
         return bool(spread[1:].max(initial=0.0) > (1 - 1e-9) * spread[0])
@@ -92,7 +92,7 @@ class Scan:
     def finished(self, image: Array, bounds: Bounds) -> Array:
         """The image as the caller gets it: in their units, within their bounds, with its phase."""
         image = self.unit * image.astype(float if self.real else complex)
-        return self.turn * clipped(image, bounds)
+        return self.global_phase * clipped(image, bounds)
 
     def misfit(self, image: Array) -> float:
         return self.norm(self.measure(image) - self.values) / (self.norm(self.values) or 1.0)
@@ -115,9 +115,9 @@ class Scan:
         self, image: Array, sparsity: str, ending: Stop, slack: float = 1e-3, exact: bool = False
     ) -> Stop:
         """A solver's own `ending`, unless the data speak against its image."""
-        misfit, folds = self.misfit(image), self.folds
+        misfit, aliases = self.misfit(image), self.aliases
         details = {
-            "exact": exact and not folds,
+            "exact": exact and not aliases,
             "misfit": misfit,
             "noise": self.noise,
             "scale": self.unit,
@@ -129,7 +129,7 @@ class Scan:
                 f"{misfit:.1%}. Check upper, nonnegative, phase and noise."
             )
             return Stop(False, reason, details)
-        if folds:
+        if aliases:
             reason = (
                 "Not determined: this sampling is so regular that it cannot tell some pixels "
                 "apart, and the image may be folded. Add samples, above all near zero frequency."

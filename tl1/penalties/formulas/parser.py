@@ -32,7 +32,7 @@ _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _NAME = rf"[{_LETTER}][{_LETTER}0-9]*(?:_[A-Za-z0-9]+)?"
 _TOKEN = re.compile(rf"{_NUMBER}|{_NAME}|\*\*|\S")
 _HEAD = re.compile(rf"^\s*\\?{_NAME}\s*(\(\s*[tx]\s*\)\s*)?=")  # such as "f(t) ="
-_DRESSING = re.compile(r"\\left|\\right|\\(?=[A-Za-z])|\b(?:np|numpy|math)\.")  # LaTeX's, Python's
+_MARKUP = re.compile(r"\\left|\\right|\\(?=[A-Za-z])|\b(?:np|numpy|math)\.")  # LaTeX's, Python's
 _T_FIRST = re.compile(f"[tx][{_LETTER}]")  # as in exp(-ta)
 _END = ""
 
@@ -69,7 +69,7 @@ def _tokens(text: str) -> Iterator[str]:
     if raised := next((c for c in text if "<super>" in unicodedata.decomposition(c)), None):
         raise InputError(f"The formula cannot hold {raised!r}. Write a power with ^, as in t^0.5.")
     text = unicodedata.normalize("NFKC", text).translate(signs)
-    for token in _TOKEN.findall(_DRESSING.sub(" ", _HEAD.sub("", text))):
+    for token in _TOKEN.findall(_MARKUP.sub(" ", _HEAD.sub("", text))):
         if token.lower() in _SYNONYMS:
             yield _SYNONYMS[token.lower()]
         elif re.fullmatch(f"[{_LETTER}][tx]", token):  # as in exp(-bt)

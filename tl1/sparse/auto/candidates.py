@@ -33,7 +33,7 @@ from tl1.sparse.support import refit
 _BEYOND_DENSE = 40.0  # a compressible signal's evidence over a dense Gaussian one
 CLEAR_LEAD = 15.0  # a hard sparse problem gives the mixture a lead of at most about 8
 _BASIS_LEAD = 5.0  # for the mixture: nobody selects variables in a basis
-_WILD = 0.01  # the mixture's variance over ‖y‖²; on noisy spikes it is far less if it settles
+_UNSETTLED_VARIANCE = 0.01  # the mixture's, over ‖y‖²; on noisy spikes it settles far below this
 _OVER_DENSE = 3.0  # a sparse fit's evidence over a dense signal's; noisy cosines give 10 or more
 
 # A plainly sparse fit leaves at most this share of ‖y‖², and has at most this share of spikes that
@@ -126,13 +126,13 @@ def denser_minimiser(
         yield Candidate(x * search.x_scales, stop)
 
 
-def lucky_fit(found: Findings) -> Iterator[Candidate]:
+def chance_fit(found: Findings) -> Iterator[Candidate]:
     """An exact fit to whole numbers that may be an accident, unless a sparser fit convinces."""
     search = found.search
-    if search.lucky is not None and (search.best.is_exact or not found.convincing):
-        used = len(search.lucky)
+    if search.chance_fit is not None and (search.best.is_exact or not found.convincing):
+        used = len(search.chance_fit)
         note = f"This answer fits y with {used} non-zeros, which with whole numbers may be chance."
-        yield _not_found(found, _allowed_fit(search, search.lucky), note, "exact fit")
+        yield _not_found(found, _allowed_fit(search, search.chance_fit), note, "exact fit")
 
 
 def mixture_mean(found: Findings) -> Iterator[Candidate]:
@@ -229,7 +229,7 @@ def best_subset(found: Findings) -> Candidate:
 def is_plainly_sparse(search: Search) -> bool:
     """Several spikes far above a small remainder, among columns that are easy to tell apart."""
     evidence, size, squares = search.evidence, len(search.best.support), search.best.squares
-    # One giant, such as a recording's mean, would make any remainder look small.
+    # One dominant entry, such as a recording's mean, would make any remainder look small.
     beside_largest = evidence.energy - squared(search.y.conj() @ search.A).max()
     return (
         size <= evidence.rows / _PLAIN_ROWS_PER_SPIKE
@@ -244,12 +244,12 @@ def is_plainly_sparse(search: Search) -> bool:
 
 def mixture_lead(search: Search, estimate: Posterior) -> float:
     """The log of how much likelier the signal is to be compressible than sparse with noise."""
-    # Among nearly parallel columns the sweeps can run wild, and their evidence is then no guide.
+    # Among nearly parallel columns the sweeps may not settle, and their evidence is then no guide.
     # A smooth signal under a blur looks the same, but there a dense signal explains most of y.
     evidence, best = search.evidence, search.best
-    wild = search.coherent and estimate.variance.sum() > _WILD * evidence.energy
-    far_beyond_dense = -best.cost > _OVER_DENSE * evidence.head_start
-    if wild and far_beyond_dense and search.is_settled and not search.system.basis:
+    unsettled = search.coherent and estimate.variance.sum() > _UNSETTLED_VARIANCE * evidence.energy
+    far_beyond_dense = -best.cost > _OVER_DENSE * evidence.dense_evidence
+    if unsettled and far_beyond_dense and search.is_settled and not search.system.basis:
         return -np.inf
     return estimate.evidence + best.cost + _BASIS_LEAD * bool(search.system.basis)
 
@@ -284,7 +284,7 @@ def _mixture_verdict(found: Findings) -> Stop:
     search, estimate = found.search, found.estimate
     assert estimate is not None
     x, error = estimate.mean, _error(found, estimate.mean)
-    beyond_dense = estimate.evidence - search.evidence.head_start > _BEYOND_DENSE
+    beyond_dense = estimate.evidence - search.evidence.dense_evidence > _BEYOND_DENSE
     noise = search.y_scale * verdicts.noise_with_outliers(search.system, estimate)
     return verdicts.average(x, beyond_dense and error < verdicts.USABLE, noise, error)
 

@@ -29,7 +29,7 @@ class Evidence:
     noise: float = 0.0  # zero if unknown
     sparsity: int = 0  # zero if unknown
     parts: int = 1  # real numbers in one entry: two if complex
-    head_start: float = 0.0  # what any combination of the columns has over chance
+    dense_evidence: float = 0.0  # what any combination of the columns has over chance
 
     @classmethod
     def of(cls, system: System) -> "Evidence":
@@ -48,7 +48,7 @@ class Evidence:
 
     def log_chance(self, k: Any, squares: Any) -> Any:
         """The log of how many supports of this size would fit the y of a dense signal so well."""
-        return self._chance_for_white_y(k, squares) + self.head_start
+        return self._chance_for_white_y(k, squares) + self.dense_evidence
 
     def _chance_for_white_y(self, k: Any, squares: Any) -> Any:
         half = self.parts / 2
@@ -106,7 +106,7 @@ class Evidence:
         return chance < _BEYOND_DOUBT or (chance < _CONVINCING and _ROWS_PER_SPIKE * k <= self.rows)
 
 
-def head_start(A: Array, y: Array) -> float:
+def dense_evidence(A: Array, y: Array) -> float:
     """The log of how much likelier y is from a dense signal plus noise than as white noise.
 
     Correlated columns share a few strong directions, and fitting those proves nothing.

@@ -44,7 +44,7 @@ def proposals(system: System, penalty: Penalty | None, effort: float) -> Proposa
         yield candidates.least_squares(search, search.best.support)
 
     found = Findings(search, estimate, penalty)
-    yield from candidates.lucky_fit(found)
+    yield from candidates.chance_fit(found)
     yield from candidates.mixture_mean(found)
     yield from candidates.only_solution(found)
 
@@ -78,7 +78,7 @@ def _look_further(
         if not (basis or search.has_descended or system.is_complex or search.is_settled):
             yield from search.descend(None)
         yield from search.explore(effort * share())
-        search.untangle()
+        search.reselect_clusters()
     if not basis or mixture_lead(search, estimate) < 0:
         search.find_weak_spikes()
     return estimate

@@ -104,7 +104,7 @@ class _Methods:
     @property
     def can_pass_messages(self) -> bool:
         given, (m, n) = self.given, self.given.shape
-        return m < _WIDE * n and (not given.basis or (self.even and _scatters(given)))
+        return m < _WIDE * n and (not given.basis or (self.even and _aliases_evenly(given)))
 
     def messages(self) -> Generator[Iterate, None, Posterior | None]:
         """The mixture's last estimate, or None if it fits y worse than its own doubt allows."""
@@ -230,7 +230,7 @@ class _Methods:
         return Candidate(x / self.lengths, stop, stop.converged and error <= _WEAK)
 
 
-def _scatters(system: System) -> bool:
+def _aliases_evenly(system: System) -> bool:
     """Whether A mistakes the lowest frequencies for all others alike, as random measurements do."""
     assert system.basis
     order, x = np.argsort(system.basis.frequencies), np.zeros(system.shape[1])

@@ -17,8 +17,8 @@ _EM_STEPS = 3  # for the weights, in each sweep
 _NEAR, _FAR = 0.8, 3.0  # the widths of the neighbourhoods, in entries
 _SMALLEST, _LARGEST = 1e-6, 20.0  # variances: beside a typical entry's, and beside all of ‖y‖²
 _FEW_TINY, _FEW_TINY_IN_BASIS = 0.25, 0.7  # the powers by which the first weights shun tiny sizes
-# A feature's slope starts from a usual value, and a stiffness (a prior precision) holds it there.
-_LEVEL_STIFFNESS, _NEIGHBOUR_STIFFNESS = 0.1, 10.0
+# A feature's slope starts from a usual value, and a prior precision holds it there.
+_LEVEL_PRECISION, _NEIGHBOUR_PRECISION = 0.1, 10.0
 _UNITS_SLOPE = 0.5  # halfway between columns that share a unit and columns that do not
 _NEWTON_SHARE = 0.7  # damps the slopes' steps
 
@@ -86,7 +86,7 @@ class Mixture:
     def __init__(self, system: System, lengths: Array | None, bulk: float = 1.0) -> None:
         """A's columns were divided by these `lengths`. With None, the prior has no features.
 
-        `bulk` is a guess at the share of ‖y‖² that is not due to a few giant entries.
+        `bulk` is a guess at the share of ‖y‖² that is not due to a few dominant entries.
         """
         m, n = system.measurements or len(system.y), system.shape[1]
         self.one_sided, self.parts = system.one_sided, 1 + system.is_complex
@@ -99,23 +99,23 @@ class Mixture:
         self.weights = np.tile(weights / weights.sum(), (len(self.groups), 1))
         self.fixed = np.zeros(self.own)
         self.shape: tuple[int, ...] = ()
-        # Each row has a feature, its usual slope and its stiffness.
-        rows = [(np.ones(self.own), 0.0, _LEVEL_STIFFNESS)]
+        # Each row has a feature, its usual slope and its precision.
+        rows = [(np.ones(self.own), 0.0, _LEVEL_PRECISION)]
         if lengths is not None:
             units = np.log(lengths[: self.own] ** 2 / np.mean(lengths[: self.own] ** 2))
             if system.basis:
                 self.shape, self.fixed = system.basis.shape, units
                 rows += _by_scale(
-                    system.basis.frequencies, slope=-1, neighbour_slope=0.25, stiffness=1
+                    system.basis.frequencies, slope=-1, neighbour_slope=0.25, precision=1
                 )
             else:
                 rows.append((units, _UNITS_SLOPE, 1.0))  # short columns may have large entries
             if not system.basis and m < self.own:
                 self.shape = (self.own,)
                 rows += _by_scale(
-                    np.arange(self.own) + 0.5, slope=0, neighbour_slope=0, stiffness=3
+                    np.arange(self.own) + 0.5, slope=0, neighbour_slope=0, precision=3
                 )
-        self.features, self.usual, self.stiffness = map(np.array, zip(*rows, strict=True))
+        self.features, self.usual, self.precision = map(np.array, zip(*rows, strict=True))
         self.slopes, self.steps = self.usual.copy(), 0
 
     @property
@@ -158,13 +158,13 @@ class Mixture:
         Returns what the freedom to choose the slopes takes off the evidence.
         """
         weighted, away = self.features * scores, self.slopes - self.usual
-        curvature = weighted @ weighted.T + np.diag(self.stiffness)
+        curvature = weighted @ weighted.T + np.diag(self.precision)
         step = _NEWTON_SHARE * np.linalg.solve(
-            curvature, weighted.sum(axis=1) - self.stiffness * away
+            curvature, weighted.sum(axis=1) - self.precision * away
         )
         self.slopes += step / max(np.abs(step @ self.features).mean(), 1)
-        occam = np.linalg.slogdet(curvature)[1] - np.log(self.stiffness).sum()
-        return float(occam + self.stiffness @ away**2) / 2
+        occam = np.linalg.slogdet(curvature)[1] - np.log(self.precision).sum()
+        return float(occam + self.precision @ away**2) / 2
 
     def _update_neighbourhoods(self, cavity_mean: Array, cavity_variance: Array) -> None:
         """Large coefficients come in groups: in a spectral peak, or along an edge at every scale.
@@ -187,15 +187,15 @@ class Mixture:
 
 
 def _by_scale(
-    frequencies: Array, slope: float, neighbour_slope: float, stiffness: float
+    frequencies: Array, slope: float, neighbour_slope: float, precision: float
 ) -> list[tuple[Array, float, float]]:
     """A power law, a bump for each octave, and room for the neighbourhoods."""
     octaves = np.log2(frequencies / frequencies.min())
     bumps = np.maximum(1 - np.abs(octaves - np.arange(octaves.max() + 1)[:, None]), 0)
     return [
-        (np.log(frequencies * np.mean(1 / frequencies)), slope, stiffness),
-        *((bump, 0.0, stiffness) for bump in bumps),
-        *[(np.zeros(len(octaves)), neighbour_slope, _NEIGHBOUR_STIFFNESS)] * _NEIGHBOURHOODS,
+        (np.log(frequencies * np.mean(1 / frequencies)), slope, precision),
+        *((bump, 0.0, precision) for bump in bumps),
+        *[(np.zeros(len(octaves)), neighbour_slope, _NEIGHBOUR_PRECISION)] * _NEIGHBOURHOODS,
     ]
 
 

@@ -41,9 +41,9 @@ class _Sites:
         covariance.flat[:: len(self.y) + 1] += noise**2 + 1e-13 * covariance.trace()
         self.whitener = self.trtri(self.potrf(covariance, lower=True)[0], lower=True)[0]
         white = self.trmm(1.0, self.whitener, self.A.T, side=1, lower=True, trans_a=True)
-        self.surprise = self.whitener @ (self.y - self.A @ self.centre)
+        self.innovation = self.whitener @ (self.y - self.A @ self.centre)
         precision = np.einsum("ij,ij->i", conjugate := white.conj(), white).real + 1e-12
-        mean = self.centre + conjugate @ self.surprise / precision
+        mean = self.centre + conjugate @ self.innovation / precision
         return mean, np.maximum(1 / precision - self.spread, 1e-10 / precision)
 
     def move(self, spread: Array, mean: Array, cavity_mean: Array, cavity_variance: Array) -> None:
@@ -84,7 +84,7 @@ def likely_columns(
         )
 
 
-def estimates(system: System, prior: Mixture, noise: float, giants: Array) -> Iterator[Posterior]:
+def estimates(system: System, prior: Mixture, noise: float, dominant: Array) -> Iterator[Posterior]:
     """Each sweep's posterior, as the prior is learnt. So is the noise, unless the system has it.
 
     With Gaussian stand-ins N(cⱼ, dⱼ) for the prior, a sweep forms
@@ -93,18 +93,18 @@ def estimates(system: System, prior: Mixture, noise: float, giants: Array) -> It
         rⱼ = cⱼ + aⱼᴴC⁻¹(y − Ac) / pⱼ,   τⱼ = 1/pⱼ − dⱼ.
 
     It treats the cavity mean rⱼ as xⱼ seen through noise of variance τⱼ, refits the prior and σ,
-    and matches cⱼ and dⱼ to the posterior's mean and variance. `giants` is a guess at the entries
+    and matches cⱼ and dⱼ to the posterior's mean and variance. `dominant` is a guess at entries
     that dwarf the rest, such as a picture's mean.
     """
     y, m = system.y, system.measurements
     white = m * (1 + np.log(squared(y).sum() / m))
     dropped = m - len(y)  # a tall A comes with its rows combined
-    sites = _Sites(system.A, y, prior.variances + squared(giants), _MIXTURE_DAMPING)
+    sites = _Sites(system.A, y, prior.variances + squared(dominant), _MIXTURE_DAMPING)
     while True:
         cavity_mean, cavity_variance = sites.cavities(noise)
         belief, evidence = prior.learn(cavity_mean, cavity_variance)
         # y's likelihood under the stand-ins, with each in turn exchanged for the true prior.
-        misfit = squared(sites.surprise).sum() + 2 * dropped * np.log(noise)
+        misfit = squared(sites.innovation).sum() + 2 * dropped * np.log(noise)
         misfit -= np.log(squared(sites.whitener.diagonal())).sum()
         total = cavity_variance + sites.spread
         misfit -= np.sum(np.log(total) + squared(cavity_mean - sites.centre) / total)
@@ -126,8 +126,8 @@ def _likelier_noise(sites: _Sites, noise: float, m: int) -> float:
     """
     inverse, dropped = noise**2 * sites.whitener.conj().T @ sites.whitener, m - len(sites.y)
     share = (inverse.trace().real + dropped) / m  # of the degrees of freedom, left to the noise
-    scale = (squared(sites.surprise).sum() / m) ** (1 - share)
-    residual = noise**2 * squared(sites.surprise.conj() @ sites.whitener).sum() / scale
+    scale = (squared(sites.innovation).sum() / m) ** (1 - share)
+    residual = noise**2 * squared(sites.innovation.conj() @ sites.whitener).sum() / scale
     curvature = squared(inverse).sum() + dropped - _SHARED_CURVATURE * (1 - share) * m * share**2
     step = (residual - share * (m + 2 * (1 - share))) / curvature
     factor = np.clip(1 + _NOISE_STEP * step, _MOST_FALL, _MOST_RISE + 0.1 / share)

@@ -13,7 +13,7 @@ from tl1.arrays import Array, qr_triangle, squared
 from tl1.driver import Iterate
 from tl1.parameters import random_generator
 from tl1.penalties import TL1, Penalty
-from tl1.sparse.auto.evidence import Evidence, head_start, on_a_grid
+from tl1.sparse.auto.evidence import Evidence, dense_evidence, on_a_grid
 from tl1.sparse.auto.messages import passed_messages
 from tl1.sparse.auto.prior import Mixture, Posterior, settled
 from tl1.sparse.auto.propagation import estimates, likely_columns
@@ -32,7 +32,7 @@ from tl1.sparse.columns import divisors
 from tl1.sparse.dca import dca
 from tl1.sparse.paths.validation import fold_of_rows
 from tl1.sparse.support import largest_first, proved_sparsest, refit, residual_profile
-from tl1.sparse.system import ROUNDING_RESIDUAL, System, has_twins
+from tl1.sparse.system import ROUNDING_RESIDUAL, System, is_coherent
 
 # In multiplications, so that every machine does the same search: a few seconds' worth.
 _WORK, _SWEEP_OVERHEAD = 3.0e10, 4e6
@@ -48,11 +48,13 @@ _LOOKS, _COHERENT_LOOKS = 3, 5  # in a round; nearly parallel columns take longe
 _DAMPING, _COHERENT_DAMPING = 0.6, 0.8
 _WORKING_NOISE = 0.1  # assumed for a noiseless y, so that the sweeps do not commit too early
 _DESCENT_STEPS, _DESCENT_TOL = 200, 1e-3
-_GIANTS, _LEAST_BULK = 8, 1e-3  # the most entries that may dwarf the rest; the least they leave
-_FIRST_NOISE = 0.03  # the mixture's first guess, as a share of y without its giants
+_MOST_DOMINANT = 8  # entries that may be far larger than all the rest
+_LEAST_BULK = 1e-3  # the share of ‖y‖² that those are taken to leave, at least
+_FIRST_NOISE = 0.03  # the mixture's first guess, as a share of y without its dominant entries
 _HEAD, _EXTRA = 0.7, 12  # a support starts with this share of the rows, and gains so many greedily
 _NEARLY_BEST = 10.0  # in cost: polishing seldom gains more
-_CLIFF = 7.0  # decades by which an exact fit's last column cuts the residual, times the spare rows
+# Decades by which an exact fit's last column cuts the residual, times the rows to spare.
+_LEAST_DROP = 7.0
 # The misfit that whitening may show in an exact fit, with at least so many rows to spare or fewer.
 _SPARE_ROWS, _HIDDEN_MISFIT, _HIDDEN_MISFIT_IF_FULL = 4, 1e-4, 1e-10
 _BEYOND_CHANCE = -10.0  # the log chance of a fit that is worth building on
@@ -89,11 +91,11 @@ class Search:
         self._rounds_made, self._rng = 0, random_generator(given.seed, 9)
         self.rivals: list[Fit] = []
         self.exact: Array | None = None
-        self.lucky: Array | None = None  # the sparsest exact fit that may be an accident
+        self.chance_fit: Array | None = None  # the sparsest exact fit that may be an accident
 
     @cached_property
     def coherent(self) -> bool:
-        return has_twins(self.A)
+        return is_coherent(self.A)
 
     @cached_property
     def correlated(self) -> bool:
@@ -139,7 +141,7 @@ class Search:
             descended = yield from self.descend(penalty)
             scores = np.abs(descended)
         if self.exact is None:
-            self.evidence = replace(self.evidence, head_start=head_start(self.A, self.y))
+            self.evidence = replace(self.evidence, dense_evidence=dense_evidence(self.A, self.y))
             if scores.any():
                 self._consider(scores, whitened=False)
         return descended
@@ -171,15 +173,16 @@ class Search:
     def mixture_sweeps(self) -> Iterator[Posterior]:
         """Each sweep's posterior under the mixture, until it has settled."""
         system = self.system
-        greedy = extend_greedily(self.A, self.y, np.zeros(0, int), min(len(self.y) // 4, _GIANTS))
+        most = min(len(self.y) // 4, _MOST_DOMINANT)
+        greedy = extend_greedily(self.A, self.y, np.zeros(0, int), most)
         fit = best_prefix(system, greedy, self.evidence.cost)
-        giants = refit(self.A, self.y, fit.support)
+        dominant = refit(self.A, self.y, fit.support)
         bulk = max(fit.squares / self.evidence.energy, _LEAST_BULK)
         share = max(_FIRST_NOISE * np.sqrt(bulk), system.whitened.misfit)
         noise = system.noise or share * self.evidence.noise_left(0, self.evidence.energy)
         prior = Mixture(system, self.lengths, bulk)
         run: list[Posterior] = []
-        for estimate in estimates(system, prior, noise, giants):
+        for estimate in estimates(system, prior, noise, dominant):
             run = [*run[-3:], estimate]
             yield estimate
             if prior.steps >= _MIXTURE_SWEEPS and settled(run, prior.steps):
@@ -206,11 +209,11 @@ class Search:
         size = int(np.argmax(shares <= ROUNDING_RESIDUAL))
         if not size or 0 < self.given.sparsity < size:
             return False
-        # Faint noise, such as rounding to single precision, is fitted gradually, with no cliff.
+        # Faint noise, such as rounding to single precision, is fitted gradually, with no drop.
         whitened, support = self.system.whitened, order[:size]
-        cliff = (whitened.rank - size) * np.log10(shares[size - 1] / shares[size])
+        drop = (whitened.rank - size) * np.log10(shares[size - 1] / shares[size])
         overdetermined = whitened.rank == self.A.shape[1] < self.evidence.rows
-        if cliff < _CLIFF and not overdetermined:
+        if drop < _LEAST_DROP and not overdetermined:
             return False
         # An ill-conditioned A hides a misfit in its weak directions, which whitening shows.
         hidden = residual_profile(whitened.Q, whitened.b, support)[-1]
@@ -223,8 +226,8 @@ class Search:
         doubtful = not overdetermined and self.evidence.could_be_accident(size, whitened.rank)
         if not (doubtful and on_a_grid(self.given.y)) or proved_sparsest(self.A, self.y, size):
             self.exact = support
-        elif self.lucky is None or size < len(self.lucky):
-            self.lucky = support
+        elif self.chance_fit is None or size < len(self.chance_fit):
+            self.chance_fit = support
         return self.exact is not None
 
     def _consider(self, scores: Array, whitened: bool, polish: bool = True) -> None:
@@ -253,7 +256,7 @@ class Search:
         if fit.cost < self.best.cost - 1e-6:
             self.best = fit
 
-    def untangle(self) -> None:
+    def reselect_clusters(self) -> None:
         """Choose each cluster of the best fit again, and note the fits that come close to it."""
         cost, system = self.evidence.cost, self.system
         if self.coherent and self.exact is None and not system.is_complex:

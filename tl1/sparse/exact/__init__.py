@@ -12,7 +12,7 @@ from tl1.sparse.exact.cone import Cone
 from tl1.sparse.exact.interior import central_path, proved_vertex
 from tl1.sparse.exact.simplex import Simplex
 from tl1.sparse.support import pruned
-from tl1.sparse.system import System, has_twins
+from tl1.sparse.system import System, is_coherent
 
 # Yields now and then while it works, so that a long solve can be stopped; returns x and success.
 Working = Generator[Iterate, None, tuple[Array, bool]]
@@ -41,7 +41,7 @@ class Subproblems:
 
     @cached_property
     def coherent(self) -> bool:
-        return has_twins(self.system.whitened.Q)
+        return is_coherent(self.system.whitened.Q)
 
     def solve(self, scale: float, weights: Array, tilt: Array) -> Working:
         """`scale` is the penalty's slope at zero, which `weights` and `tilt` were divided by.

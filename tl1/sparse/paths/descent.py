@@ -42,10 +42,10 @@ class Descent:
             return np.where(self.design.one_sided, np.maximum(self.pulls, 0), np.abs(self.pulls))
         return np.abs(self.pulls)
 
-    def coefficients(self, fit: int = 0) -> Array:
-        """One row for each penalty, in the system's units."""
+    def coefficients(self) -> Array:
+        """Of the first fit: one row for each penalty, in the system's units."""
         x = np.zeros((self.X.shape[1], len(self.design.units)), self.X.dtype)
-        x[:, self.columns] = self.X[fit] * self.design.units[self.columns]
+        x[:, self.columns] = self.X[0] * self.design.units[self.columns]
         return x
 
     def start_from(self, x: Array) -> None:
