@@ -96,7 +96,8 @@ def test_a_dropout_is_told_from_a_pause():
     sound = np.c_[GUITAR, GUITAR]
     sound[:50] = sound[300:340] = sound[500:505] = sound[600:640, 0] = 0
     sound[800:1000] *= np.maximum(np.abs(np.linspace(-1, 1, 200)) - 0.3, 0)[:, None] ** 3
-    assert np.flatnonzero(np.isnan(with_dropouts_blank(sound)[:, 0])).tolist() == [*range(300, 340)]
+    left, right = (runs_of(blank).tolist() for blank in np.isnan(with_dropouts_blank(sound)).T)
+    assert left == [[300, 340], [600, 640]] and right == [[300, 340]]
 
 
 def test_a_dropout_in_a_quiet_passage_is_found_but_not_the_zeros_of_rounding():
