@@ -42,7 +42,7 @@ class TestEverySolver:
     def test_stops_on_request_with_the_iterate_so_far(self, solver):
         seen = []
         result = tl1.recover(A, y, **told(solver), on_step=lambda s: seen.append(s.x) or True)
-        assert (result.converged, result.iterations) == (False, 1)
+        assert (result.status, result.converged, result.iterations) == ("stopped", False, 1)
         np.testing.assert_array_equal(result.x, seen[0])
 
     def test_takes_tall_and_rank_deficient_matrices(self, solver):
@@ -52,17 +52,39 @@ class TestEverySolver:
             assert relative_error(result.x, truth) < 1e-3
 
     def test_says_when_no_x_fits(self, solver):
-        result = tl1.recover(np.r_[A, A[:1]], np.r_[y, y[0] + 1], **told(solver))
+        brief = {"effort": 0.1} if solver == "auto" else {}
+        result = tl1.recover(np.r_[A, A[:1]], np.r_[y, y[0] + 1], **told(solver), **brief)
         assert "inconsistent" in result.reason or "unexplained" in result.reason
 
-    @pytest.mark.parametrize("seed", range(12))
-    def test_survives_tiny_degenerate_systems(self, solver, seed):
+    @pytest.mark.parametrize("seed", [*range(11), 12])  # 11 draws y = 0
+    def test_fits_tiny_degenerate_systems(self, solver, seed, request):
+        if (solver, seed) == ("tl1it-s2", 7):
+            why = "As printed, Algorithm 5 drops entries that tie with the threshold."
+            request.applymarker(pytest.mark.xfail(reason=why, strict=True))
         rng = np.random.default_rng(seed)
         m, n = rng.integers(1, 6, 2)
         matrix, data = rng.integers(-1, 2, (m, n)), rng.integers(-2, 3, m)
-        result = tl1.recover(matrix, data, **told(solver, 1), max_iter=300)
-        assert result.x.shape == (n,)
-        assert np.linalg.norm(matrix @ result.x - data) <= np.linalg.norm(data) + 1e-6
+        keywords = told(solver, 1)
+        result = tl1.recover(matrix, data, **keywords)
+        found = result.x
+
+        def explained(x):
+            return data @ data - np.sum((matrix @ x - data) ** 2)
+
+        def least_squares(columns):
+            return explained(np.linalg.lstsq(matrix * columns, data)[0])
+
+        assert found.shape == (n,) and explained(found) > 0
+        if "sparsity" in keywords:  # thresholding shrinks its entry, and may keep the second best
+            assert np.count_nonzero(found) == 1
+            assert explained(found) > 0.8 * least_squares(found != 0)
+            assert explained(found) > 0.7 * max(map(least_squares, np.eye(n)))
+        elif result.details.get("route") == "mixture":  # a posterior mean, which is shrunk
+            assert not result.converged
+        elif solver == "auto":  # it may take the rest for noise
+            assert explained(found) == pytest.approx(least_squares(found != 0))
+        else:
+            assert explained(found) == pytest.approx(least_squares(True), rel=1e-4)
 
 
 @pytest.mark.parametrize("kind", [kind for kind in PENALTIES.values() if kind().has_prox])
@@ -106,6 +128,24 @@ def test_regularised_answers_are_stationary_on_their_support(solver, penalty):
 def test_the_papers_problems_are_recovered(problem, keywords):
     draws = map(problem.draw, range(10))
     assert sum(relative_error(tl1.recover(A, y, **keywords).x, x) < 1e-3 for A, y, x in draws) >= 9
+
+
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        {"basis": "dct", "intercept": True},
+        {"D": np.triu(np.ones((100, 100))), "outliers": True},
+        {"lam": "cv", "intercept": True},
+        {"shape": (10, 10)},
+    ],
+    ids=", ".join,
+)
+def test_a_watcher_sees_the_callers_x_however_the_problem_is_posed(keywords):
+    seen = []
+    result = tl1.recover(A, y, **keywords, on_step=lambda step: seen.append(step.x) or True)
+    assert result.status == "stopped" and result.reason.endswith("at iteration 1.")
+    assert result.x.shape == x.shape
+    np.testing.assert_array_equal(result.x, seen[0])
 
 
 def test_a_failed_recovery_says_so():
