@@ -17,29 +17,37 @@ def error(drawn, **keywords):
     return relative_error(reconstruct_mri(*drawn[:2], **keywords).x, drawn[2])
 
 
-@pytest.mark.parametrize(("lines", "penalty"), [(10, L1()), (7, TL1(a=0.3))])
+@pytest.mark.parametrize(
+    ("lines", "penalty"), [(10, L1()), pytest.param(7, TL1(a=0.3), marks=pytest.mark.thorough)]
+)
 def test_the_papers_phantom(lines, penalty):
     assert error(MriProblem(256, lines=lines).draw(), penalty=penalty) < 1e-3
 
 
-@pytest.mark.parametrize("penalty", [TL1(a=0.3), Log(eps=0.1), Lp(p=0.5)])
-def test_concave_penalties_recover_where_total_variation_fails(penalty):
+def test_concave_penalties_recover_where_total_variation_fails():
     drawn = MriProblem(128, lines=8).draw()
-    assert error(drawn, penalty=penalty) < 1e-6
+    for penalty in (TL1(a=0.3), Log(eps=0.1), Lp(p=0.5)):
+        assert error(drawn, penalty=penalty) < 1e-6, penalty
     assert error(drawn, penalty=L1()) > 0.1
 
 
 @pytest.mark.parametrize("penalty", [kind() for kind in PENALTIES.values() if kind().has_dc_form])
-def test_any_dc_penalty_and_the_arguments_are_left_alone(penalty):
-    kspace, sampled = KSPACE.copy(), SAMPLED.copy()
+@pytest.mark.parametrize(
+    "lines", [20, pytest.param(14, marks=pytest.mark.thorough)]
+)  # 14 get the long search
+def test_any_dc_penalty_and_the_arguments_are_left_alone(penalty, lines):
+    given = MriProblem(48, lines=lines).draw()
+    kspace, sampled = given[0].copy(), given[1].copy()
     result = reconstruct_mri(kspace, sampled, penalty=penalty)
     assert result.converged and result.details["exact"]
     assert relative_error(result.x, TRUTH) < 1e-6
-    assert np.array_equal(kspace, KSPACE) and np.array_equal(sampled, SAMPLED)
+    assert np.array_equal(kspace, given[0]) and np.array_equal(sampled, given[1])
 
 
 @pytest.mark.parametrize("upper", [None, 0.7])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(s, marks=pytest.mark.thorough) for s in (1, 2))]
+)
 def test_total_variation_is_that_of_a_linear_program(seed, upper):
     image = 0.7 * np.random.default_rng(seed).random((7, 8)).round()
     kspace, sampled, _ = MriProblem(pattern="random", fraction=0.25).scan(image, seed)
@@ -77,7 +85,7 @@ def test_the_gradients_adjoint_and_spectrum(shape, diagonals):
     )
 
 
-@pytest.mark.parametrize("scale", [1e-200, 255, 1e200])
+@pytest.mark.parametrize("scale", [1e-200, pytest.param(255, marks=pytest.mark.thorough), 1e200])
 def test_the_intensity_scale_does_not_matter(scale):
     assert relative_error(reconstruct_mri(scale * KSPACE, SAMPLED).x / scale, TRUTH) < 1e-6
 
@@ -101,7 +109,7 @@ def test_negative_values_need_to_be_allowed():
         error(drawn)
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.thorough)])
 def test_noise_is_estimated_and_not_fitted(seed):
     problem = MriProblem(64, lines=20, noise=0.02)
     drawn = problem.draw(seed)

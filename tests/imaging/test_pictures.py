@@ -51,8 +51,13 @@ def test_flat_shapes_are_left_to_the_gradient():
     assert relative_error(result.x, flat.ravel()) < 1e-3
 
 
+@pytest.fixture(scope="module")
+def usual_error():
+    return error(CAMERA)
+
+
 @pytest.mark.parametrize("kind", ["gaussian", "mirrors", "pixels", "fourier"])
-def test_other_cameras_do_about_as_well(kind):
+def test_other_cameras_do_about_as_well(kind, usual_error):
     rng, size = np.random.default_rng(0), (691, PHOTO.size)
     A, keywords = {
         "gaussian": lambda: (1e-20 * rng.standard_normal(size), {}),
@@ -60,7 +65,7 @@ def test_other_cameras_do_about_as_well(kind):
         "pixels": lambda: (sparse.eye_array(size[1]).tocsr()[rng.permutation(size[1])[:1400]], {}),
         "fourier": lambda: (np.exp(2j * np.pi * rng.random((345, size[1]))), {"nonnegative": True}),
     }[kind]()
-    assert error(A, **keywords) < 1.4 * error(CAMERA)
+    assert error(A, **keywords) < 1.4 * usual_error
 
 
 def test_noise_that_is_given_is_not_fitted():

@@ -49,11 +49,13 @@ def test_a_typed_penalty_agrees_with_its_class(ours, typed):
 
 @PAIRS
 @pytest.mark.parametrize("solver", ["dca", "thresholding"])
-def test_a_typed_penalty_finds_the_answers_of_its_class(ours, typed, solver):
-    for seed, k in enumerate([4, 9, 12]):
-        A, y, x = SparseProblem(m=32, n=64, k=k).draw(seed)
-        answers = [tl1.recover(A, y, penalty=each, solver=solver).x for each in (ours, typed)]
-        assert len({np.allclose(answer, x, atol=1e-3) for answer in answers}) == 1
+@pytest.mark.parametrize(
+    ("seed", "k"), [(0, 4), (1, 9), pytest.param(2, 12, marks=pytest.mark.thorough)]
+)
+def test_a_typed_penalty_finds_the_answers_of_its_class(ours, typed, solver, seed, k):
+    A, y, x = SparseProblem(m=32, n=64, k=k).draw(seed)
+    answers = [tl1.recover(A, y, penalty=each, solver=solver).x for each in (ours, typed)]
+    assert len({np.allclose(answer, x, atol=1e-3) for answer in answers}) == 1
 
 
 # Each is concave, rising and zero at zero, and so are their sums, minima and compositions.

@@ -43,7 +43,7 @@ def test_a_given_penalty_is_the_one_minimised():
     np.testing.assert_allclose(result.x, tl1.recover(A, y, penalty=L1(), solver="dca").x, atol=1e-9)
 
 
-@pytest.mark.parametrize("r", [0, 0.8])
+@pytest.mark.parametrize("r", [0, pytest.param(0.8, marks=pytest.mark.thorough)])
 def test_a_hopeless_problem_is_not_passed_off_as_recovered(r):
     for seed in range(3):
         result = tl1.recover(*SparseProblem(k=50, r=r).draw(seed)[:2], effort=0.05)
@@ -145,8 +145,15 @@ def regression(snr, seed, m=60, n=200, k=4):
     return A, A @ x + np.sqrt(k / snr) * rng.standard_normal(m), x
 
 
-@pytest.mark.parametrize("penalty", [None, MCP()])
-@pytest.mark.parametrize("intercept", [False, True])
+@pytest.mark.parametrize(
+    ("penalty", "intercept"),
+    [
+        (None, False),
+        (MCP(), True),
+        pytest.param(None, True, marks=pytest.mark.thorough),
+        pytest.param(MCP(), False, marks=pytest.mark.thorough),
+    ],
+)
 def test_strong_noise_is_not_fitted(penalty, intercept):
     risks = []
     for A, y, x in (regression(0.25, seed) for seed in range(16)):
@@ -240,9 +247,11 @@ def test_faint_noise_does_not_turn_spikes_among_cosines_into_a_dense_answer():
         assert result.details["route"] == "best subset" and relative_error(result.x, x) < 0.05
 
 
-def test_a_blend_of_the_paths_and_the_mixture_knows_its_error():
+@pytest.mark.parametrize("seeds", [(2, 10), pytest.param(range(12), marks=pytest.mark.thorough)])
+def test_a_blend_of_the_paths_and_the_mixture_knows_its_error(seeds):
+    """Of the twelve seeds, 2 and 10 end in a blend."""
     ratios = []
-    for rng in map(np.random.default_rng, range(12)):
+    for rng in map(np.random.default_rng, seeds):
         A = rng.standard_normal((100, 250))
         x = rng.permutation(np.arange(1, 251) ** -1.5 * rng.choice([-1, 1], 250))
         result = tl1.recover(A, A @ x + 3, intercept=True, effort=0.2)
