@@ -12,16 +12,14 @@ from tl1.driver import Iterates, OnStep, Result, answer, drive
 from tl1.penalties import Penalty
 from tl1.solver import Setup
 from tl1.sparse import inputs
+from tl1.sparse.choosing import AUTO, CROSS_VALIDATION, PICTURE, chosen
 from tl1.sparse.hints import with_hint
 from tl1.sparse.posing import Posed
 from tl1.sparse.rows import with_copies_merged
-from tl1.sparse.solvers import CROSS_VALIDATION, MATRIX_FREE, PICTURE, SOLVERS
 from tl1.sparse.system import MAX_DENSE_ENTRIES, System
 
-_AUTO, _DCA = SOLVERS["auto"], SOLVERS["dca"]
 # These have their own ways to say that there is nothing to fit, and to judge an answer.
 _OWN_VERDICT = (CROSS_VALIDATION, PICTURE)
-_SMALL = 100_000  # entries of A, up to which a dense copy costs nothing
 _THREADS_PAY = 4_000_000  # entries of A, from which BLAS's threads gain more than they cost
 
 
@@ -136,7 +134,7 @@ def recover(
     posed = Posed.of(given, traits, row_weights, D)
 
     # Choose a solver.
-    setup = _chosen(asked, posed, tol)
+    setup = chosen(asked, posed, tol)
     inputs.require_solvable(posed, setup.solver)
 
     # Drive it.
@@ -149,27 +147,13 @@ def recover(
     )
 
     # Map the answer back, and say what can be told of it.
-    return _judged(posed.mapped_back(result), posed, setup, must_be_sparse=asked.solver is _AUTO)
+    return _judged(posed.mapped_back(result), posed, setup, must_be_sparse=asked.solver is AUTO)
 
 
 def _estimates_noise(asked: Setup[System], given: System) -> bool:
-    searches = asked.solver is _AUTO and not (given.lam or given.noise)
+    """Whether the data must tell how noisy they are, which copied rows would disguise."""
+    searches = asked.solver is AUTO and not (given.lam or given.noise)
     return searches or given.cross_validated
-
-
-def _chosen(asked: Setup[System], posed: Posed, tol: float | None) -> Setup[System]:
-    """What was asked for, unless the model has a solver of its own."""
-    system = posed.system
-    if system.picture:
-        return replace(asked, solver=PICTURE, options={})
-    if system.cross_validated:
-        return replace(asked, solver=CROSS_VALIDATION, options={})
-    if asked.solver is _AUTO and (system.lam or posed.has_dependent_rows):
-        # The caller has fixed the model, which leaves nothing for the search to choose.
-        stored = isinstance(system.A, np.ndarray) or math.prod(system.shape) <= _SMALL
-        max_iter = min(asked.budget["max_iter"], _DCA.max_iter)
-        return Setup.of(_DCA if stored else MATRIX_FREE, asked.penalty, max_iter=max_iter, tol=tol)
-    return asked
 
 
 def _iterates(setup: Setup[System], posed: Posed, start: Array | None) -> Iterates:
@@ -202,7 +186,7 @@ def _size(system: System) -> float:
 def _judged(result: Result, posed: Posed, setup: Setup[System], must_be_sparse: bool) -> Result:
     if result.status == "stopped" or setup.solver in _OWN_VERDICT:
         return result
-    if setup.solver is not _AUTO:
+    if setup.solver is not AUTO:
         return _with_verdict(result, posed.system, must_be_sparse)
     return with_hint(result, posed) if setup.options["effort"] and posed.D is None else result
 

@@ -11,8 +11,9 @@ from tl1.arrays import Array, finite_array, number_array, require_dimensions
 from tl1.errors import InputError
 from tl1.parameters import SEED, Parameter, look_up
 from tl1.solver import Setup, Solver
+from tl1.sparse.choosing import CROSS_VALIDATION
 from tl1.sparse.posing import TRAITS, Posed
-from tl1.sparse.solvers import CROSS_VALIDATION, SOLVERS
+from tl1.sparse.solvers import SOLVERS
 from tl1.sparse.system import EQUALITY, NOISE_BALL, REGULARISED, SPARSITY, System
 
 CV = "cv"  # the value of lam that has it chosen by cross-validation

@@ -1,16 +1,11 @@
 """The table of vector solvers."""
 
-from dataclasses import replace
 from functools import partial
 
-from tl1.driver import Iterates
-from tl1.imaging.pictures.reconstruction import reconstruct
 from tl1.parameters import POSITIVE, Parameter
-from tl1.penalties import TL1, L1MinusL2, L1MinusLr, L1MinusTopQ, Log, Lp, Penalty
-from tl1.solver import DC_FORM, PROX, Needs, Solver, by_name, only
+from tl1.penalties import TL1, L1MinusL2, L1MinusLr, L1MinusTopQ, Log, Lp
+from tl1.solver import DC_FORM, PROX, Solver, by_name, only
 from tl1.sparse import admm, auto, baselines, dca, k_sparse, proximal
-from tl1.sparse.paths.fixed import at_given_lam
-from tl1.sparse.paths.validation import cross_validated
 from tl1.sparse.system import EQUALITY, NOISE_BALL, REGULARISED, SPARSITY, System
 
 _ZHANG_XIN = "Zhang and Xin, Minimization of Transformed L1 Penalty"
@@ -251,23 +246,3 @@ SOLVERS: dict[str, Solver[System]] = by_name(
         max_iter=10**6,
     ),
 )
-
-
-def _picture(system: System, penalty: Penalty | None) -> Iterates:
-    return reconstruct(
-        system.A,
-        system.y,
-        system.picture,
-        penalty,
-        noise=system.noise,
-        nonnegative=system.nonnegative,
-        seed=system.seed,
-    )
-
-
-# What `recover` chooses when `lam` or `shape` fixes the model. They cannot be asked for by name.
-MATRIX_FREE = replace(SOLVERS["auto"], iterate=at_given_lam, default_penalty=TL1(), options=())
-CROSS_VALIDATION = replace(
-    MATRIX_FREE, iterate=cross_validated, needs=Needs(lambda penalty: True, "any penalty")
-)
-PICTURE = replace(SOLVERS["auto"], iterate=_picture, options=())
