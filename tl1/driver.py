@@ -5,11 +5,11 @@ import threading
 import time
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import closing, contextmanager, nullcontext
-from dataclasses import dataclass, field
-from functools import cache, cached_property
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property, partial
 from html import escape
 from textwrap import shorten
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -75,11 +75,11 @@ class Step:
     seconds: float
     progress: float
     metrics: Mapping[str, float]
-    _iterate: Iterate = field(repr=False)
+    _build: Callable[[], Array] = field(repr=False)
 
     @cached_property
     def x(self) -> Array:
-        return self._iterate.built()
+        return self._build()
 
 
 OnStep = Callable[[Step], object]
@@ -95,8 +95,10 @@ class Result:
         The answer.
     converged : bool
         False if the run was cut short, diverged, or found nothing that it trusts.
+    status : {"converged", "stopped", "failed"}
+        Of a run that has not converged, "stopped" if `on_step` ended it, and otherwise "failed".
     reason : str
-        How it ended, in a sentence or two that any console can print.
+        How it ended, in a sentence or two that any console can print. Its words may change.
     iterations : int
     seconds : float
         The solver's time, without that of `on_step`.
@@ -109,8 +111,8 @@ class Result:
     --------
     >>> import tl1
     >>> result = tl1.recover([[1, 0, 1], [0, 1, 1]], [2, 2], solver="dca")
-    >>> result.converged, result.x.round(6).tolist()
-    (True, [0.0, 0.0, 2.0])
+    >>> result.status, result.x.round(6).tolist()
+    ('converged', [0.0, 0.0, 2.0])
     """
 
     x: Array = field(repr=False)
@@ -120,9 +122,16 @@ class Result:
     seconds: float
     history: list[dict[str, float]] = field(repr=False)
     details: Mapping[str, Any] = field(default_factory=dict)
+    _stopped: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "reason", printable(self.reason))
+
+    @property
+    def status(self) -> Literal["converged", "stopped", "failed"]:
+        if self.converged:
+            return "converged"
+        return "stopped" if self._stopped else "failed"
 
     def _repr_html_(self) -> str:
         verdict = "converged" if self.converged else "did not converge"
@@ -148,19 +157,40 @@ def answer(x: Array, reason: str, converged: bool = True) -> Iterates:
     return Stop(converged, reason)
 
 
+def stage(
+    iterates: Iterates, start: float, end: float, x: Array | None = None
+) -> Generator[Iterate, None, tuple[Iterate, Stop]]:
+    """Pass on a run as that part of the progress, and return its last iterate and its ending.
+
+    If `x` is given, it is shown in place of the run's own iterates.
+    """
+    last = Iterate(np.empty(0))
+    while True:
+        try:
+            last = next(iterates)
+        except StopIteration as ended:
+            return last, ended.value
+        progress = start + (end - start) * (last.progress or 0.0)
+        yield replace(last, x=last.x if x is None else x, progress=progress)
+
+
 def drive(
     iterates: Iterates,
     *,
     max_iter: int,
     tol: float = 0.0,
     on_step: OnStep | None = None,
+    shown: Callable[[Array], Array] = np.asarray,
     one_thread: bool = True,
 ) -> Result:
-    """Run a solver, which must yield at least once. `on_step` stops it by returning True."""
+    """Run a solver, which must yield at least once. `on_step` stops it by returning True.
+
+    `shown` takes the solver's unknowns to the x that `on_step` sees.
+    """
     if on_step is not None and not callable(on_step):
         raise InputError("on_step is not callable. Pass a function that takes one step.")
     history: list[dict[str, float]] = []
-    latest = Iterate(np.empty(0))
+    latest, stopped = Iterate(np.empty(0)), False
     start = time.perf_counter()
     with one_blas_thread() if one_thread else nullcontext(), closing(iterates):
         while True:
@@ -171,24 +201,31 @@ def drive(
                 break
             count, seconds = len(history) + 1, time.perf_counter() - start
             history.append({"iteration": count, "seconds": seconds, **latest.metrics})
-            wish = None
             if on_step is not None:
                 progress = count / max_iter if latest.progress is None else latest.progress
-                wish = on_step(Step(count, seconds, min(progress, 1.0), latest.metrics, latest))
+                build = partial(_shown, shown, latest)
+                wish = on_step(Step(count, seconds, min(progress, 1.0), latest.metrics, build))
+                stopped = wish is True or wish is np.True_
                 start = time.perf_counter() - seconds  # the watcher's time is not the solver's
-            if stop := _reason_to_stop(latest, count, max_iter, tol, wish):
+            if stop := _reason_to_stop(latest, count, max_iter, tol, stopped):
                 break
         x = latest.built()
     if x.dtype.kind != "u" and not np.isfinite(x).all():
         stop = Stop(False, "Diverged: the iterate is not finite.")
     seconds = time.perf_counter() - start
-    return Result(x, stop.converged, stop.reason, len(history), seconds, history, stop.details)
+    return Result(
+        x, stop.converged, stop.reason, len(history), seconds, history, stop.details, stopped
+    )
+
+
+def _shown(shown: Callable[[Array], Array], iterate: Iterate) -> Array:
+    return shown(iterate.built())
 
 
 def _reason_to_stop(
-    latest: Iterate, count: int, max_iter: int, tol: float, wish: object
+    latest: Iterate, count: int, max_iter: int, tol: float, stopped: bool
 ) -> Stop | None:
-    if wish is True or wish is np.True_:
+    if stopped:
         return Stop(False, f"{STOPPED} at iteration {count}.")
     if latest.change <= tol:
         return Stop(True, f"Converged: the last step changed the answer by at most {tol:g}.")
