@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from tl1.driver import STOPPED
 from tl1.experiments.runs import Method
 from tl1.experiments.watching import Case, Watched, findings, l1_counterpart, validating, watch
 from tl1.plots.parts import Frame, Part, Progress, Values, free_handle, words
@@ -38,7 +37,7 @@ def verdict(name: str, watched: Watched) -> Part:
     else:
         facts = f"error {marks.error:.2g} · {marks.missed} missed · {marks.false} false"
     facts += f" · {1000 * result.seconds:,.0f} ms"
-    facts += " · stopped early" if result.reason.startswith(STOPPED) else ""
+    facts += " · stopped early" if result.status == "stopped" else ""
     tone: Any = "good" if watched.recovered else "bad"
     return words(f"**{name}: {watched.verdict.lower()}**\n{facts}", tone)
 
@@ -46,7 +45,7 @@ def verdict(name: str, watched: Watched) -> Part:
 def advice(case: Case, watched: Watched) -> str:
     """What would help, after a failure."""
     method, told = watched.method, dict(watched.method.options)
-    if watched.recovered or case.truth is None or watched.result.reason.startswith(STOPPED):
+    if watched.recovered or case.truth is None or watched.result.status == "stopped":
         return ""
     noisy = (case.as_revealed(watched.result) if case.noise is None else case).noise
     if noisy and method.solver != "auto" and not told.keys() & {*ASSUMED, "lam"}:

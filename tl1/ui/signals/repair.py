@@ -54,7 +54,7 @@ def _filled(given: Array, rate: int | None, job: Job[Any]) -> Result:
 def _show_filled(page: Settings, own: OwnSignal, result: Result, shown: slice, gaps: int) -> None:
     given, filled, rate = own.samples, result.x, own.rate
     how_it_ended(result)
-    if not result.details:  # it was stopped
+    if result.status == "stopped":
         return
     gaps -= len(result.details["too_long"])
     with st.container(horizontal=True, vertical_alignment="center"):
