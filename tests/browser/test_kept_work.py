@@ -51,7 +51,7 @@ def test_a_reload_brings_the_repair_back_in_that_tab_alone(visit):
         other.reload()
         wait_until_idle(other)
         expect(other.get_by_text("600×400")).to_be_visible()
-        assert other.get_by_test_id("stAlert").count() == 0
+        expect(other.get_by_test_id("stAlert")).to_contain_text("does not carry its file")
     page.get_by_role("button", name="Undo").click()
     assert downloaded(page) == first
 

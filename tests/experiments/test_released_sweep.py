@@ -19,7 +19,10 @@ def described(problem=(), method=()):
     return from_description(sweep)
 
 
-@pytest.mark.parametrize(("name", "mark"), [("sweep", b"ca10e64b78"), ("second", b"4a7af444ea")])
+@pytest.mark.parametrize(
+    ("name", "mark"),
+    [("sweep", b"ca10e64b78"), ("second", b"4a7af444ea"), ("third", b"e9ae35969e")],
+)
 def test_its_rows_are_resumed(name, mark, tmp_path):
     file = shutil.copytree(RELEASED, tmp_path / "copy") / f"{name}.json"
     before = file.with_suffix(".csv").read_bytes()

@@ -1,6 +1,6 @@
 """Repairing a photograph one brush stroke at a time, with a history for Undo."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -170,26 +170,30 @@ def _to_refill(missing: Array, earlier: Retouched, strokes: Strokes) -> Array:
 
 
 class History:
-    """The latest states under one set of settings, within a number of bytes."""
+    """The latest states, within a number of bytes besides the newest.
+
+    Each is kept under the `settings` that made it, so going back to those gives the same repair.
+    """
 
     def __init__(self, most_bytes: int) -> None:
+        self.settings: Hashable = None
         self._most_bytes = most_bytes
-        self._states: dict[Strokes, Retouched] = {}
+        self._states: dict[tuple[Hashable, Strokes], Retouched] = {}
 
     def get(self, strokes: Strokes) -> Retouched | None:
-        return self._states.get(strokes)
+        return self._states.get((self.settings, strokes))
 
     def before(self, strokes: Strokes) -> Retouched | None:
         """The state that has the most of these strokes' first ones, but not all that paint."""
         while strokes[-1:] == (ANOTHER_TRY,):
             strokes = strokes[:-1]
-        shorter = [s for s in self._states if len(s) < len(strokes) and strokes[: len(s)] == s]
-        return self._states[max(shorter, key=len)] if shorter else None
+        own = (state for (settings, _), state in self._states.items() if settings == self.settings)
+        begun = (state for state in own if strokes[:-1][: len(state.strokes)] == state.strokes)
+        return max(begun, key=lambda state: len(state.strokes), default=None) if strokes else None
 
     def add(self, state: Retouched) -> None:
-        self._states[state.strokes] = state
-        while len(self._states) > 1 and self._size() > self._most_bytes:
-            del self._states[next(iter(self._states))]
-
-    def _size(self) -> int:
-        return sum(state.size for state in self._states.values())
+        # A denoised picture goes first: it is large, and comes out the same when it is made again.
+        older = sorted(self._states, key=lambda key: self._states[key].samples.ndim < 3)
+        while sum(self._states[key].size for key in older) > self._most_bytes:
+            del self._states[older.pop(0)]
+        self._states[self.settings, state.strokes] = state

@@ -107,6 +107,7 @@ def test_codes_end_with_their_file_and_a_link_keeps_them_for_that_file_alone(ope
     for table, coded in ((first, True), (second, False)):
         other = settled(upload(open_app("complete", link), table))
         assert ("missing=('-999', '0')" in shared(other, "complete")[1]) == coded
+        assert ("made with another file" in words(other)) != coded
 
 
 def test_sheets_are_a_list_and_the_choice_ends_with_its_workbook(open_app, settled):

@@ -247,3 +247,16 @@ def test_a_photograph_past_the_servers_bound_is_refused_politely(open_app, settl
     app = open_app("inpaint", {"use": "repair"})
     assert "Sorry" in words(settled(upload(app, "photo", png(np.zeros((900, 900), np.uint8)))))
     assert "Sorry" not in words(settled(upload(app, "photo", png(PHOTO))))
+
+
+def test_going_back_to_a_method_brings_its_repair_back(open_app, settled):
+    app = painted(open_app, settled)
+    for stroke in ((40.0, ((120.0, 60.0),)), (10.0, ((120.0, 60.0),))):  # the second touches up
+        own_of(app).strokes += (stroke,)
+        mine = repaired(settled(app))
+    control(app, "inpaint:method.solver").set_value("patches")
+    assert (repaired(settled(app)) != mine).any()
+    control(app, "inpaint:method.solver").set_value("auto")
+    for noise in (0.02, 0.0):
+        settled(slide(settled(app), "inpaint:repair.noise", noise))
+    assert (repaired(app) == mine).all()

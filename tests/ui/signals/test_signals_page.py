@@ -77,6 +77,14 @@ def test_a_repaired_log_keeps_every_column(heading, open_app, settled, tmp_path,
     assert Path("log-repaired.csv").read_bytes() == saved
 
 
+def test_blanks_that_remain_in_other_columns_are_counted(open_app, settled, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    waves = np.sin(np.outer(np.arange(90), [0.2, 0.3])).round(3).astype(str)
+    waves[40, 0] = waves[50:53, 1] = ""
+    text = "\n".join(["a,b", *map(",".join, waves)])
+    assert "leaves 3 blanks" in words(with_upload(open_app, settled, "a.csv", text.encode()))
+
+
 def test_a_dropout_in_one_channel_is_filled_and_a_sound_with_none_says_so(
     open_app, settled, tmp_path, monkeypatch
 ):

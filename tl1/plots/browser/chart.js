@@ -126,6 +126,7 @@ export class Chart {
     if (!size?.width || !size.height) return;
     const [shown, full] = [this.shown, "full" in this.node.parentElement.dataset];
     if (plot.brief && !full && innerWidth > PHONE) shown.title = shown.x.title = shown.y.title = "";
+    if (!full && this.node.closest("[data-pinned]") && size.height < 12 * size.unit) shown.x.title = shown.y.title = "";
     const legend = !plot.brief && (!this.board.legend || full);
     this.view = render(shown, { ...size, id: this.id, legend, margins });
     const { backdrop, traces } = this.view;

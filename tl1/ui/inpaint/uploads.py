@@ -63,10 +63,9 @@ class OwnPhoto:
         return self._shrunk[1]
 
     def history(self, settings: Hashable) -> History:
-        """The repairs so far. Other settings begin it anew."""
-        if self._history is None or self.settings != settings:
-            self._history = History(max(self.photo.pixels.nbytes, _LEAST_HISTORY))
-            self.settings = settings
+        """The repairs so far, open at those of these settings."""
+        self._history = self._history or History(max(self.photo.pixels.nbytes, _LEAST_HISTORY))
+        self.settings = self._history.settings = settings
         return self._history
 
     def part(self, state: Retouched) -> Photo:

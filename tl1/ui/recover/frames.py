@@ -45,8 +45,14 @@ def verdict(name: str, watched: Watched) -> Part:
 def advice(case: Case, watched: Watched) -> str:
     """What would help, after a failure."""
     method, told = watched.method, dict(watched.method.options)
-    if watched.recovered or case.truth is None or watched.result.status == "stopped":
+    if watched.recovered or watched.result.status == "stopped":
         return ""
+    if case.truth is None:
+        exact = method.solver != "auto" and not told.keys() & {*ASSUMED, "lam"}
+        return (
+            "Real data seldom fit exactly. Choose the solver **Auto**, or another **Model**."
+            * exact
+        )
     noisy = (case.as_revealed(watched.result) if case.noise is None else case).noise
     if noisy and method.solver != "auto" and not told.keys() & {*ASSUMED, "lam"}:
         can = NOISE_BALL in SOLVERS[method.solver].models

@@ -66,6 +66,7 @@ def spelt_options(options: Any) -> str:
 def with_hint(error: InputError, part: str) -> InputError:
     """A reader's refusal, with the place of the option that it names, if it names one."""
     hint = f" The options are in the sidebar, under “How to read {part}”."
-    if re.search(r"\b[Ss]et name\b", str(error)):
-        hint = f" Choose it in the sidebar, under “Sheet or variable for {part}”."
+    if str(error).endswith(asking := "Set name to choose one."):
+        choose = f"Choose one in the sidebar, under “Sheet or variable for {part}”."
+        return InputError(str(error).removesuffix(asking) + choose)
     return InputError(str(error) + hint * bool(re.search(r"\b[Ss]et \w+", str(error))))

@@ -73,6 +73,7 @@ class Settings:
         self.scene: Any = None  # see tl1.ui.server.scene
         self.main_board: tuple[Any, Any] | None = None  # its layout and frame, if it has a scene
         self._carried: list[str] = []
+        self._awaits_file = False
         self.moves, self._widgets = st.session_state.setdefault(
             f"controls:{route}", (Moves(), Widgets())
         )
@@ -147,10 +148,16 @@ class Settings:
         key, patterns = f"{prefix}file", (f"{prefix}*", *others)
         digest = file.digest if file else None
         self.carry(*patterns)
+        self._awaits_file |= key in self._unread and file is None
         if digest != self._values.get(key):
-            if self._values.get(key, self._unread.get(key, digest)) != digest:
-                self._chosen.forget(self.chosen(*patterns))
+            other = self._values.get(key, self._unread.get(key, digest)) != digest
+            linked = key in self._unread and len(set(self.chosen(*patterns))) > 1
+            self._chosen.forget(self.chosen(*patterns) if other else ())
             self._chosen.change({key: digest})
+            if other and linked:
+                self._notice(
+                    "The link was made with another file, so its settings for that are not used."
+                )
 
     def listener(self, changes: Callable[[Any], Mapping[str, Any]]) -> Callable[[Any], None]:
         """For `mount`: it makes the changes that a move calls for, and outlives this run."""
@@ -273,6 +280,8 @@ class Settings:
         if unused and not self.cut_short and ("v" in self.linked or len(unused) < len(self.linked)):
             names = ", ".join(name[:30] for name in unused[:6])
             notices = [*notices, f"The link has settings that this view does not use: {names}."]
+        if self._awaits_file:
+            notices = [*notices, "This link does not carry its file. Upload that to see the same."]
         if notices:
             text = "  \n".join(map(plain, notices[:6]))
             self._notice_area.warning(text, icon=":material/link_off:")

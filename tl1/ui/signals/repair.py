@@ -13,6 +13,7 @@ from tl1.parameters import Parameter
 from tl1.plots.signals import repair_plot
 from tl1.signals.blanks import fill_blanks
 from tl1.signals.gaps import runs_of
+from tl1.tables import Document
 from tl1.ui.server.following import follow
 from tl1.ui.server.job import Job
 from tl1.ui.shell.boards import board
@@ -66,6 +67,13 @@ def _show_filled(page: Settings, own: OwnSignal, result: Result, shown: slice, g
             icon=":material/download:",
         )
         st.markdown(f"**{counted(gaps, 'gap')}** filled. Every other value is as it was.")
+    if isinstance(table := own.source, Document):
+        others = [column for column in table.numeric if own.column not in (None, column)]
+        if left := int(table.blank[:, others].sum()):
+            st.info(
+                f"That leaves {counted(left, 'blank')} in other columns. To fill those too, "
+                "upload the repaired file and choose the next column."
+            )
     channel = np.isnan(given[shown]).sum(axis=0).argmax()
     quantity = "Pressure" if rate else "Value"
     board(
