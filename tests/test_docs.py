@@ -24,7 +24,7 @@ def blocks(page, language):
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(page, marks=[pytest.mark.thorough] * (page == "gallery.md"))
+        pytest.param(page, marks=[pytest.mark.thorough] * (page in ("gallery.md", "penalties.md")))
         for page in PAGES
         if blocks(page, "python")
     ],

@@ -18,7 +18,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarn
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 @pytest.mark.parametrize(
     "model",
-    [SparseRegressor(), SparseRegressor(TL1(), lam=0.1), SparseRegressor(MCP(), lam="cv")],
+    [
+        SparseRegressor(),
+        SparseRegressor(TL1(), lam=0.1),
+        pytest.param(SparseRegressor(MCP(), lam="cv"), marks=pytest.mark.thorough),
+    ],
     ids=repr,
 )
 def test_it_passes_scikit_learns_checks(model):

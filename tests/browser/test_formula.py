@@ -7,7 +7,7 @@ from tl1.penalties import Formula
 TYPED = "1 − e^(−2|x|/w)"
 
 
-@pytest.mark.parametrize("title", ["Recover", "Inpaint"])
+@pytest.mark.parametrize("title", ["Recover", pytest.param("Inpaint", marks=pytest.mark.thorough)])
 def test_a_typed_formula_goes_by_its_link_to_a_page_and_its_python(title, visit):
     page = visit("penalties")
     page.get_by_role("button", name="Type your own").click()
@@ -34,6 +34,7 @@ def test_a_typed_formula_goes_by_its_link_to_a_page_and_its_python(title, visit)
     assert names["result"].converged
 
 
+@pytest.mark.thorough
 def test_a_formula_that_is_still_being_typed_goes_with_the_click(visit):
     page = visit("penalties?penalties=formula")
     page.get_by_role("textbox", name="Your own cost of t").fill("tanh(t/w)")

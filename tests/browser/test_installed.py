@@ -18,14 +18,9 @@ def pip(*arguments):
     subprocess.run([sys.executable, "-m", "pip", *map(str, arguments), *quietly], check=True)
 
 
-@pytest.mark.parametrize(
-    ("origin", "every_page"),
-    [
-        ("wheel", False),
-        *(pytest.param(origin, True, marks=pytest.mark.thorough) for origin in ("wheel", "git")),
-    ],
-)
-def test_an_installed_tl1_serves_the_app(origin, every_page, tmp_path, visit):
+@pytest.mark.thorough
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_an_installed_tl1_serves_the_app(origin, tmp_path, visit):
     site, source = tmp_path / "site", f"git+{ROOT.as_uri()}"
     if origin == "wheel":
         pip("wheel", ROOT, "--wheel-dir", tmp_path)
@@ -38,7 +33,7 @@ def test_an_installed_tl1_serves_the_app(origin, every_page, tmp_path, visit):
         address,
         _,
     ):
-        for route in PAGES if every_page else ():
+        for route in PAGES:
             page = visit(f"{address}/{route}")
             expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
             expect(page.get_by_test_id("stMain").locator(PICTURES).first).to_be_visible()
@@ -48,16 +43,13 @@ def test_an_installed_tl1_serves_the_app(origin, every_page, tmp_path, visit):
         go_to(page, "Penalties")
         expect(slider(page, "Step λ")).to_be_visible()  # the browser's modules were installed
         expect(page.get_by_test_id("stAppDeployButton")).to_have_count(0)  # the config was read
-    if every_page:
-        environment = os.environ | {"PYTHONPATH": str(site)}
-        export = [command[0], "export"]
-        subprocess.run([*export, "mine", "--markdown"], cwd=tmp_path, env=environment, check=True)
-        for file in sorted((tmp_path / "mine").glob("[0-9]*"))[2:]:
-            file.unlink()
-        subprocess.run(
-            [*export, "out", "--lessons", "mine"], cwd=tmp_path, env=environment, check=True
-        )
-        assert "importmap" in (tmp_path / "out/enough.html").read_text("utf-8")
+    environment = os.environ | {"PYTHONPATH": str(site)}
+    export = [command[0], "export"]
+    subprocess.run([*export, "mine", "--markdown"], cwd=tmp_path, env=environment, check=True)
+    for file in sorted((tmp_path / "mine").glob("[0-9]*"))[2:]:
+        file.unlink()
+    subprocess.run([*export, "out", "--lessons", "mine"], cwd=tmp_path, env=environment, check=True)
+    assert "importmap" in (tmp_path / "out/enough.html").read_text("utf-8")
     assert (site / "tl1/py.typed").exists()
     assert list(site.glob("tl1/ui/shell/__pycache__/navigation.*")), (
         "the checkout was served instead"

@@ -57,6 +57,7 @@ def test_recover_follows_a_slider_and_agrees_with_the_library_after_a_fast_drag(
     assert address(page)["k"] == slider(page, "Spikes k").input_value() == "26"
 
 
+@pytest.mark.thorough
 def test_spikes_are_added_moved_and_removed_and_go_into_the_link(visit):
     page = visit("recover?spikes=40:1")
 

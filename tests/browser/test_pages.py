@@ -15,6 +15,7 @@ PLOTTED = """[...document.querySelectorAll('.tl1-plot .series path:not(details *
 FIGURES = '[data-testid="stMain"] :is(.js-plotly-plot, .tl1-plot svg, img, canvas)'
 
 
+@pytest.mark.thorough
 def test_every_page_loads_after_a_deep_link_to_a_fresh_server(visit):
     with serving() as (address, _):
         page = visit(f"{address}/papers?paper=wang&experiment=wang-table-iv", wait=False)
@@ -117,6 +118,7 @@ def test_stop_keeps_the_iterate_so_far(visit):
     expect(page.get_by_role("button", name="Run again")).to_be_visible()
 
 
+@pytest.mark.thorough
 def test_using_the_menu_while_a_page_opens_adds_no_step_to_back(visit):
     page, holding, held = visit("penalties", wait=False), [], []
 

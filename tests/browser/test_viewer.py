@@ -30,6 +30,7 @@ def heard(page, name):
     return json.loads(page.get_by_test_id("stText").inner_text())[name]
 
 
+@pytest.mark.thorough
 def test_the_wipe_the_switch_and_the_view_by_mouse_and_by_keys(visit):
     page = visit("?zoom=4&across=0.25&down=1")
     canvas = stage(page)

@@ -69,9 +69,9 @@ def test_strokes_add_to_a_mask_and_erase_from_it():
 
 def test_the_history_keeps_the_newest_states_that_fit():
     first, second, third = states(Photo(PIXELS), (LEFT, RIGHT, LEFT))
-    history = History(second.size + third.size)
+    history = History(second.size)
     for state in (first, second, third):
         history.add(state)
     assert history.get(first.strokes) is None and history.before(third.strokes) is second
-    history.forget_from(second.strokes)
-    assert history.get(third.strokes) is None
+    history.settings = "another method"
+    assert history.get(third.strokes) is None and history.before(third.strokes) is None

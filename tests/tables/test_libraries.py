@@ -64,10 +64,11 @@ def test_a_negative_size_that_makes_scipy_loop_is_refused():
         table_names(file(struct.pack("<5i", 50, -22, 1, 0, 2) + b"A\0"))
 
 
-def test_a_stray_cell_far_from_the_table_costs_nothing():
+def test_a_stray_cell_far_from_the_table_is_named():
     """Libraries that hold a sheet as one rectangle ask for gigabytes here."""
     book = openpyxl.Workbook()
     for row in ([1, 2], [3, 4]):
         book.active.append(row)
     book.active["AZ1048576"] = "note"
-    assert_array_equal(read_matrix(saved(book.save)), [[1, 2], [3, 4]])
+    with pytest.raises(InputError, match="row 1048576, column 52 has 'note'"):
+        read_matrix(saved(book.save))

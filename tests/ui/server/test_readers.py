@@ -45,6 +45,7 @@ def test_a_result_with_no_room_never_reaches_the_server():
     assert ended(reading(lambda: bytes(2000), room=1000)).value is None
 
 
+@pytest.mark.thorough
 def test_slow_files_hold_up_no_other(monkeypatch):
     monkeypatch.setattr(task_module, "_LIGHT_SECONDS", 0.0)
     slow = [reading(never_ending()) for _ in range(readers.READERS.size)]
