@@ -56,7 +56,7 @@ def test_links_lead_somewhere(page):
 
 ON_EVERY_PAGE = """
 import pytest
-from tests.ui.reading import link_notices, parts, settings_of, words
+from tests.ui.reading import link_notices, parts, settings_of, shared, words
 
 @pytest.mark.parametrize("route, query", [
     ("penalties", {"penalties": "capped-log"}),
@@ -90,7 +90,10 @@ def test_added_part_displaces_no_other(view, plots, open_app):
     assert {"Residual", *plots} <= set(parts(open_app("recover", {"view": view})))
 
 def test_added_page(open_app):
-    assert "Lengths" in parts(open_app("columns", {"m": 9}))
+    app = open_app("columns", {"m": 9})
+    assert "Lengths" in parts(app)
+    exec(shared(app, "columns")[1], names := {})
+    assert len(names["A"]) == 9
 
 def test_added_figure(open_app, tmp_path, monkeypatch):
     (tmp_path / "new.md").write_text("---\\nversion: 1\\ntitle: New\\nfigure: slope\\n---\\n")

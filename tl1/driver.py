@@ -18,8 +18,6 @@ from tl1.arrays import Array
 from tl1.errors import InputError
 from tl1.words import printable
 
-STOPPED = "Stopped on request"
-
 
 @dataclass(frozen=True)
 class Iterate:
@@ -226,7 +224,7 @@ def _reason_to_stop(
     latest: Iterate, count: int, max_iter: int, tol: float, stopped: bool
 ) -> Stop | None:
     if stopped:
-        return Stop(False, f"{STOPPED} at iteration {count}.")
+        return Stop(False, f"Stopped on request at iteration {count}.")
     if latest.change <= tol:
         return Stop(True, f"Converged: the last step changed the answer by at most {tol:g}.")
     if count >= max_iter:

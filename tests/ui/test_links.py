@@ -102,7 +102,15 @@ def run(program):
     return names
 
 
-@pytest.mark.parametrize("link", PINNED, ids=lambda link: link.split("?")[0])
+def test_every_page_has_its_defaults_pinned():
+    assert {f"{route}?v={VERSION}" for route in PAGES} <= set(MEANINGS)
+
+
+# Home has no Python.
+AS_OPENED = [pytest.param(f"{r}?", marks=pytest.mark.thorough) for r in PAGES if r != "home"]
+
+
+@pytest.mark.parametrize("link", [*PINNED, *AS_OPENED], ids=lambda link: link.split("?")[0])
 def test_copy_as_python_runs(link, open_app, stopped, capsys):
     route, query = link.split("?")
     app = open_app(route, query_of(query), wait=route != "papers")

@@ -18,7 +18,7 @@ from tl1.sparse.posing import Posed
 from tl1.sparse.rows import with_copies_merged
 from tl1.sparse.system import MAX_DENSE_ENTRIES, System
 
-# These have their own ways to say that there is nothing to fit, and to judge an answer.
+# These judge their own answers, as "auto" does, and also say when there is nothing to fit.
 _OWN_VERDICT = (CROSS_VALIDATION, PICTURE)
 _THREADS_PAY = 4_000_000  # entries of A, from which BLAS's threads gain more than they cost
 
@@ -50,7 +50,8 @@ def recover(
 
     The model is min P(x) subject to Ax = y, unless `lam`, `noise` or `sparsity` selects another.
     The default solver, "auto", also works out for itself whether y is noisy, and then fits it less
-    closely.
+    closely. A number for `lam` leaves it nothing to choose, so it then makes one descent, by "dca"
+    unless A is a large operator, and its own options have no effect.
 
     Parameters
     ----------

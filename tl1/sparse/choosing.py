@@ -31,7 +31,7 @@ def _picture(system: System, penalty: Penalty | None) -> Iterates:
     )
 
 
-# These cannot be asked for by name.
+# These cannot be asked for. They keep the name "auto", which is the one that the caller knows.
 MATRIX_FREE = replace(AUTO, iterate=at_given_lam, default_penalty=TL1(), options=())
 CROSS_VALIDATION = replace(
     MATRIX_FREE, iterate=cross_validated, needs=Needs(lambda penalty: True, "any penalty")

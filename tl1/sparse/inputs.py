@@ -18,6 +18,7 @@ from tl1.sparse.system import EQUALITY, NOISE_BALL, REGULARISED, SPARSITY, Syste
 
 CV = "cv"  # the value of lam that has it chosen by cross-validation
 _CROSS_VALIDATING = ("auto", "thresholding")
+_EXACT_STEPS = ("dca", "irl1")  # these solve a weighted L1 problem at each step
 
 # The keyword that selects each model; with none of them the model is Ax = y.
 MODEL_KEYWORDS = {
@@ -91,7 +92,7 @@ def _wants_cv(lam: Any) -> bool:
 def checked_start(x0: Any, system: System, solver: Solver, D: Any) -> Array | None:
     if x0 is None:
         return None
-    if solver.name not in ("dca", "irl1") or D is not None:
+    if solver.name not in _EXACT_STEPS or D is not None:
         raise InputError("x0 is used only by solvers 'dca' and 'irl1', without D. Leave it out.")
     x0 = finite_array("x0", x0, 1, real=not system.is_complex)
     if len(x0) != system.shape[1]:
@@ -219,7 +220,7 @@ def require_solvable(posed: Posed, solver: Solver) -> None:
         _require_picture(system)
     if posed.has_dependent_rows and system.cross_validated:
         raise InputError("D has dependent rows. Drop those rows, or give lam a number.")
-    if posed.has_dependent_rows and solver.name not in ("dca", "irl1"):
+    if posed.has_dependent_rows and solver.name not in _EXACT_STEPS:
         raise InputError("D has dependent rows. Use solver 'dca' or 'irl1', or drop those rows.")
     if system.is_complex:
         _require_taken(solver, "complex", "Complex A or y cannot be used by")

@@ -85,7 +85,7 @@ class Posed:
 
     @property
     def has_dependent_rows(self) -> bool:
-        """Whether D has."""
+        """Whether the rows of the caller's D are linearly dependent."""
         return self._analysis is not None and self._analysis.has_dependent_rows
 
     @cached_property

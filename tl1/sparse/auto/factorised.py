@@ -22,7 +22,10 @@ _BRIEF = 0.03  # the share of the full search where an exact fit is unlikely, bu
 
 
 def proposals(system: System, penalty: Penalty | None, effort: float) -> Proposals:
-    """The candidates, most trusted first. Each stage's work is done only if it is reached."""
+    """The candidates, most trusted first.
+
+    `choose` stops at the first conclusive one, such as an exact fit, so later stages never run.
+    """
     search = Search(system)
     descended = yield from search.start(penalty)
     if search.exact is not None:

@@ -156,7 +156,7 @@ class Search:
         for step in islice(steps, _DESCENT_STEPS):
             x = step.built()
             yield self.iterate(x)
-            if self._is_exact(largest_first(x)[: len(self.y)]) or step.change < _DESCENT_TOL:
+            if self._keep_if_exact(largest_first(x)[: len(self.y)]) or step.change < _DESCENT_TOL:
                 break
         return x
 
@@ -167,7 +167,7 @@ class Search:
         *_, estimate = passed_messages(system, Mixture(system, None), 0.0, _FEWEST_MESSAGES)
         yield self.iterate(estimate.mean)
         head = np.argsort(-estimate.energy)[: int(_HEAD * white.rank)]
-        self._is_exact(by_size(self.A, self.y, head))
+        self._keep_if_exact(by_size(self.A, self.y, head))
         return estimate.energy
 
     def mixture_sweeps(self) -> Iterator[Posterior]:
@@ -201,8 +201,8 @@ class Search:
         doubt = _DRIFT_PRICE * self.evidence.rows * drift
         return replace(estimate, evidence=min(e.evidence for e in run) - doubt)
 
-    def _is_exact(self, order: Array) -> bool:
-        """Whether so few of these columns fit y, so closely, that it can be no accident."""
+    def _keep_if_exact(self, order: Array) -> bool:
+        """Set `exact` if so few of these columns fit y, so closely, that it can be no accident."""
         if self.system.noise:
             return False
         shares = residual_profile(self.A, self.y, order) / np.linalg.norm(self.y) + 1e-17
@@ -243,7 +243,7 @@ class Search:
         if not len(columns):
             return
         order = by_size(A, y, columns)
-        if self._is_exact(order) or not polish:
+        if self._keep_if_exact(order) or not polish:
             return
         fits = [best_prefix(self.system, o, self.evidence.cost) for o in (order, head)]
         fit = min(fits, key=lambda fit: fit.cost)
@@ -252,7 +252,7 @@ class Search:
 
     def _keep(self, fit: Fit) -> None:
         if fit.is_exact and len(fit.support):
-            self._is_exact(by_size(self.A, self.y, fit.support))
+            self._keep_if_exact(by_size(self.A, self.y, fit.support))
         if fit.cost < self.best.cost - 1e-6:
             self.best = fit
 
