@@ -82,7 +82,8 @@ def test_in_webkit_an_object_is_painted_out_and_downloaded_after_a_reload(webkit
     webkit.call("/refresh")
     webkit.wait_for(f"{says('400×300')} && {IDLE}")
     webkit.click("document.querySelector('.st-key-download-repair button')")
-    until((saved := webkit.downloads / "lawn-repaired.png").exists)
+    saved = webkit.downloads / "lawn-repaired.png"
+    until(lambda: saved.exists() and saved.stat().st_size)  # WebKit first reserves the name
     repaired = np.asarray(Image.open(io.BytesIO(saved.read_bytes()))).astype(int)
     assert np.ptp(repaired, axis=2).max() < 10 and (repaired[:100] == picture[:100]).all()
     assert not webkit.evaluate(f"Boolean({FAULT})")
