@@ -71,7 +71,6 @@ with show_input_errors():
         if frame := still_paths(page, (problem, seed), case, [*each.values()], shown, shared=True):
             show_paths(page, frame)
     elif frame := live(page, compare_frame, values):
-        page.report(frame.value.facts)
         plots = [name for name in frame.parts if name not in REPORT]
         rows = in_rows(plots, 2 if len(plots) <= FEW_METHODS else (len(plots) + 1) // 2)
         if view == "race":  # it stands still in a drag, since times vary from run to run
@@ -89,4 +88,4 @@ with show_input_errors():
         if not noise:
             st.caption("Add noise to see how each penalty's answer changes with its weight λ.")
 
-share_menu(page, frame and frame.value.python)
+share_menu(page, frame and frame.python)

@@ -66,7 +66,6 @@ with show_input_errors():
         with tools:
             in_space = page.choose("view", "View", VIEWS, buttons=True) == "space"
     frame = quick(page, geometry_frame, gesture=drag_line)
-    page.report(frame.value)
     if theory_first:
         show_guarantees(page, frame)
 

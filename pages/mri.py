@@ -39,8 +39,7 @@ else:
                 if not is_phantom and comparison.sampled.mean() < 0.1:
                     st.caption("Anatomy and photographs are not flat, so they need 15% or more.")
             with left.container(gap="xxsmall"):
-                key = (setup, methods)
-                results = comparison.show(page, key, shared=not uploaded, errors=True)
+                results = comparison.show(page, (setup, methods), shared=not uploaded)
             st.caption("The scan is simulated, with a single coil. It is not for clinical use.")
             if results:
                 show_details(page, comparison, results)

@@ -87,11 +87,11 @@ with st.sidebar:
 if not penalties:
     st.info("Choose a penalty in the sidebar.")
 elif view == "overlaid":
-    page.report((frame := quick(page, penalties_frame)).value)
+    frame = quick(page, penalties_frame)
     board(page, frame, [[LEGEND] * 2, PLOTS[:2], PLOTS[2:]], narrow=[LEGEND, *PLOTS[2:]])
     board(page, frame, in_rows(names, 3), below="words")
 elif view == "apart":
-    page.report((frame := quick(page, penalties_frame)).value)
+    frame = quick(page, penalties_frame)
     heads = [f"Name of {penalty.label}" for penalty in penalties]
     rows = [[name, *(f"{name} of {penalty.label}" for penalty in penalties)] for name in PLOTS]
     widths = [max(len(penalties), 4) / 9, *[1] * len(penalties)]

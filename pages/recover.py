@@ -105,4 +105,4 @@ with show_input_errors():
             remedy_buttons(page, key, case, frame.value.faults, shared=own is None)
 
 note = "A link does not carry your files." if from_files else ""
-share_menu(page, frame and frame.value.python, note, live_figure=True)
+share_menu(page, frame and frame.python, note, live_figure=True)

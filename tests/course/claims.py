@@ -11,7 +11,7 @@ from tl1.course.figures import lesson_frame
 from tl1.course.reader import OUR_LESSONS, read_course
 from tl1.course.standalone import combinations
 from tl1.experiments.recorded import recorded
-from tl1.plots.parts import FACTS, Unwatched, unpacked
+from tl1.plots.parts import FACTS, Progress, unpacked
 
 COURSE = read_course()
 
@@ -60,7 +60,7 @@ class Claims:
 
     def parts(self, **settings):
         opening = {control.name: control.default for control in self.lesson.controls}
-        return lesson_frame(self.lesson.values(opening | settings), Unwatched()).parts
+        return lesson_frame(self.lesson.values(opening | settings), Progress()).parts
 
     def facts(self, **settings):
         return self.parts(**settings)[FACTS]["facts"]

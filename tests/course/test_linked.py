@@ -15,7 +15,7 @@ from tl1.course.export import lesson_controls
 from tl1.course.figures import FORMER, askable, figure_named
 from tl1.course.reader import read_course
 from tl1.penalties import L1
-from tl1.plots.parts import FACTS, LAYOUT, Unwatched
+from tl1.plots.parts import FACTS, LAYOUT, Progress
 from tl1.problems import SparseProblem
 
 GUIDE = (Path(__file__).parents[2] / "docs/teaching.md").read_text("utf-8")
@@ -59,7 +59,7 @@ def test_the_figure_is_what_the_page_shows(link, open_app, settled):
             slide(app, f"{route}:{name}", value)
         settled(app)
         [page] = [board for board in components(app, "board").values() if board["fills"]]
-        frame = figure.draw(figure.defaults | moved, Unwatched())
+        frame = figure.draw(figure.defaults | moved, Progress())
         ours = {key: part for key, part in frame.parts.items() if key not in (FACTS, LAYOUT)}
         assert untimed(frame.parts[LAYOUT]) == untimed({k: page[k] for k in frame.parts[LAYOUT]})
         for part in (*ours.values(), *page["parts"].values()):  # only the page can drag these
@@ -75,10 +75,10 @@ def test_the_facts_are_the_librarys():
     for k in (2, 9):
         A, y, x = SparseProblem(m=16, n=32, k=k).draw(0)
         error = ((tl1.recover(A, y, penalty=L1(), solver="dca").x - x) ** 2).sum() / (x @ x)
-        facts = figure.draw({"k": k}, Unwatched()).parts[FACTS]["facts"]
+        facts = figure.draw({"k": k}, Progress()).parts[FACTS]["facts"]
         assert facts["l1.error"] == pytest.approx(error**0.5, abs=1e-6)
         assert facts["l1.recovered"] == (k == 2)
-    frame = figure_named("/penalties?penalties=l1,tl1&tl1.a=1&input=2").draw({}, Unwatched())
+    frame = figure_named("/penalties?penalties=l1,tl1&tl1.a=1&input=2").draw({}, Progress())
     facts = frame.parts[FACTS]["facts"]
     assert (facts["l1.output"], facts["tl1.cost"]) == pytest.approx((2 - 0.8, 2 * 2 / 3))
 
@@ -98,14 +98,14 @@ def test_a_link_is_read_however_it_was_copied(address):
 
 def test_further_boards_share_one_grid_and_handles_follow_their_sliders():
     figure = figure_named("/penalties", "input as v", "Penalty, Threshold curve; words")
-    drawn = figure.draw({"v": 1.0}, Unwatched()).parts
+    drawn = figure.draw({"v": 1.0}, Progress()).parts
     assert drawn[LAYOUT]["rows"] == [
         ["Penalty", "Penalty", "Threshold curve", "Threshold curve"],
         ["l1", "tl1", "tl1", "l1-l2"],
     ]
     assert drawn[LAYOUT]["widths"] == pytest.approx([100 / 3, 100 / 6, 100 / 6, 100 / 3], 1e-4)
     assert [handle["slider"] for handle in drawn["Threshold curve"]["handles"]] == ["v"]
-    narrowed = figure_named("/penalties", "input from 0 to 2").draw({"input": 1.0}, Unwatched())
+    narrowed = figure_named("/penalties", "input from 0 to 2").draw({"input": 1.0}, Progress())
     assert not narrowed.parts["Threshold curve"]["handles"]
 
 

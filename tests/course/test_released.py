@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tl1.course.figures import lesson_frame
 from tl1.course.reader import read_course
-from tl1.plots.parts import FACTS, LAYOUT, LEGEND, Unwatched
+from tl1.plots.parts import FACTS, LAYOUT, LEGEND, Progress
 
 RELEASED = Path(__file__).with_name("released")
 
@@ -17,6 +17,6 @@ def test_every_lesson_opens_with_all_its_questions_and_its_figure():
         text = file.read_text("utf-8")
         assert [each.kind for each in lesson.questions] == re.findall(r"^::: (\w+)", text, re.M)
         assert sum(len(each.answers) for each in lesson.questions) == text.count("\n- [")
-        parts = lesson_frame(lesson.values(lesson.figure.defaults), Unwatched()).parts
+        parts = lesson_frame(lesson.values(lesson.figure.defaults), Progress()).parts
         assert {name for row in parts[LAYOUT]["rows"] for name in row} <= {*parts, LEGEND, ""}
         assert {c.name for q in lesson.questions for c in q.conditions} <= {*parts[FACTS]["facts"]}

@@ -2,13 +2,13 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from tl1.course.figures import lesson_frame
 from tl1.course.lesson import Lesson
 from tl1.course.standalone import Control
-from tl1.driver import Step, one_blas_thread
+from tl1.driver import one_blas_thread
 from tl1.errors import InputError
 from tl1.plots.parts import FACTS, Frame, Progress, Values
 
@@ -32,9 +32,6 @@ class Timed(Progress):
     @property
     def stopped(self) -> bool:
         return self._hopeless or self.spent > self._most
-
-    def on_step(self, step: Step, shown: Callable[[Any], Any] = lambda x: x) -> bool:
-        return self.stopped
 
     def report(self, progress: float, snapshot: Any = None, note: str = "") -> bool:
         done = self._farthest = max(self._farthest, progress)

@@ -15,15 +15,15 @@ from tl1.course.standalone import Control, combinations, figure_html, offline_co
 from tl1.errors import InputError
 from tl1.experiments.workers import on_cores
 from tl1.files.outputs import write_whole
-from tl1.plots.parts import FACTS, Frame, Unwatched, Values
+from tl1.plots.parts import FACTS, Frame, Progress, Values
 
 _SEAL = b"<!-- Written by tl1 export, which replaces this file only while it is unedited: %s -->\n"
 _FRAMES_PER_TASK = 25
 
-Progress = Callable[[int, int], object]  # frames done, and frames in all
+OnFrames = Callable[[int, int], object]  # frames done, and frames in all
 
 
-def export_site(course: Course, folder: Path, progress: Progress = lambda *_: None) -> list[Path]:
+def export_site(course: Course, folder: Path, progress: OnFrames = lambda *_: None) -> list[Path]:
     """index.html, and a page for each lesson. Nothing is written unless everything can be."""
     files = {name: folder / f"{name}.html" for name in (*course.lessons, INDEX)}
     _require_free(folder, [file for file in files.values() if _taken(file) and not _is_ours(file)])
@@ -94,7 +94,7 @@ def lesson_controls(lesson: Lesson) -> list[Control]:
 
 
 def _frames(
-    course: Course, controls: Mapping[str, list[Control]], progress: Progress
+    course: Course, controls: Mapping[str, list[Control]], progress: OnFrames
 ) -> Iterator[tuple[Lesson, list[Frame | str]]]:
     asked = {
         name: [lesson.values({}) | at for at in combinations(controls[name])]
@@ -118,7 +118,7 @@ def _frames(
 
 
 def _drawn(batch: Sequence[Values]) -> list[Frame | str]:
-    return [frame_or_refusal(values, Unwatched()) for values in batch]
+    return [frame_or_refusal(values, Progress()) for values in batch]
 
 
 def _require_reachable(lesson: Lesson, frames: Sequence[Frame | str]) -> None:

@@ -17,7 +17,7 @@ from tl1.course.lesson import Course, Lesson, Question
 from tl1.course.numerals import typed_number
 from tl1.driver import one_blas_thread
 from tl1.errors import InputError
-from tl1.plots.parts import FACTS, Unwatched
+from tl1.plots.parts import FACTS, Progress
 from tl1.words import counted
 
 Row = dict[str, str | int]
@@ -139,7 +139,7 @@ def _judged_goal(lesson: Lesson, goal: Question, claimed: Mapping[str, Any]) -> 
 @lru_cache(maxsize=4096)
 def _facts(values: tuple[tuple[str, Any], ...]) -> dict[str, Any]:
     with one_blas_thread():
-        return dict(lesson_frame(dict(values), Unwatched()).parts[FACTS]["facts"])
+        return dict(lesson_frame(dict(values), Progress()).parts[FACTS]["facts"])
 
 
 def as_csv(rows: Sequence[Row]) -> bytes:

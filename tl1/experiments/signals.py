@@ -1,6 +1,6 @@
 """Takes a few measurements of a real signal, and recovers it in four ways."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -53,13 +53,6 @@ class Sensing:
         penalty = penalty_named(settings["penalty"], settings)
         measuring = Measuring(settings["how"], settings["percent"])
         return cls(measuring, settings.get("basis", "dct"), penalty, settings["seed"])
-
-    def answers(self, signal: Array, report: Callable[[float], bool]) -> dict[str, Answer]:
-        """In each of the `WAYS`. `report` is told of the progress, and stops a run with True."""
-        found: dict[str, Answer] = {}
-        for way in WAYS:
-            found[way] = self.answer(signal, way, on_step=lambda _: report(len(found) / len(WAYS)))
-        return found
 
     def answer(
         self, signal: Array, way: str, frame: int | None = None, on_step: OnStep | None = None

@@ -1,6 +1,6 @@
 """Solves one vector problem for a page, keeping its iterates, L1's answer and a verdict."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -155,19 +155,3 @@ def traits_of(method: Method) -> dict[str, Any]:
 def validating(method: Method) -> Method:
     """The method's penalty and what it is told of the signal, with λ left to cross-validation."""
     return Method.of("auto", method.penalty or TL1(), lam="cv", **traits_of(method))
-
-
-def race(
-    case: Case, methods: Sequence[Method], report: Callable[[float, Method], bool]
-) -> list[Watched]:
-    """One run of each method. `report` is told of the progress, and ends it by returning True."""
-    runs: list[Watched] = []
-
-    def on_step(step: Step) -> bool:
-        return report((len(runs) + step.progress) / len(methods), methods[len(runs)])
-
-    for method in methods:
-        runs.append(watch(case, method, on_step))
-        if report(len(runs) / len(methods), method):
-            break
-    return runs

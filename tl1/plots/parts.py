@@ -7,14 +7,14 @@ import base64
 import io
 import json
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Literal, NamedTuple, NewType, Protocol
+from typing import Any, Literal, NamedTuple, NewType
 
 import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image
 
 from tl1.arrays import Array
-from tl1.driver import Step
+from tl1.driver import OnStep, Step
 
 Part = dict[str, Any]
 Values = Mapping[str, Any]  # a page's settings, by their names in a link
@@ -32,22 +32,25 @@ _JPEG_QUALITY = 90  # its own faults are then fainter than any that a figure is 
 _ROUND_ENDS = np.array([1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 15])
 
 
-class Progress(Protocol):
-    """How a slow figure tells of its work. Each call returns True once it should stop."""
+class Progress:
+    """How a slow figure tells of its work. Each call returns True once it should stop.
+
+    This one is for work that nobody watches or stops.
+    """
 
     @property
     def stopped(self) -> bool:
         return False
 
     def on_step(self, step: Step, shown: Callable[[Any], Any] = lambda x: x) -> bool:
-        return False
+        return self.stopped
 
     def report(self, progress: float, snapshot: Any = None, note: str = "") -> bool:
-        return False
+        return self.stopped
 
-
-class Unwatched(Progress):
-    """For work that nobody watches or stops."""
+    def of_run(self, done: int, runs: int, note: str = "") -> OnStep:
+        """The `on_step` of the next of several runs."""
+        return lambda step: self.report((done + step.progress) / runs, note=note)
 
 
 class Frame(NamedTuple):
@@ -55,6 +58,8 @@ class Frame(NamedTuple):
 
     parts: dict[str, Part]
     value: Any = None  # anything small that the page needs besides; it stays on the server
+    python: str = ""  # for Copy as Python
+    facts: Mapping[str, Any] = {}  # the numbers that a lesson's goals can ask about
 
 
 def series(

@@ -6,7 +6,7 @@ from tl1.course.figures import algorithms, design, limits, problem, shapes, theo
 from tl1.course.figures.figure import FIGURES, Figure
 from tl1.course.figures.linked import SlidersError, linked_figure
 from tl1.errors import InputError
-from tl1.plots.parts import FACTS, Frame, Part, Progress, Unwatched, Values
+from tl1.plots.parts import FACTS, Frame, Part, Progress, Values
 
 # Released lessons name these. Each is now a link, with sliders under the names that it had.
 FORMER = {
@@ -55,8 +55,7 @@ def figure_named(name: str, sliders: str = "", show: str = "") -> Figure:
 
 def askable(figure: Figure) -> list[str]:
     """The controls and the facts that a goal can name."""
-    if (facts := figure.facts) is None:
-        facts = figure.draw(figure.defaults, Unwatched()).parts[FACTS]["facts"]
+    facts = figure.draw(figure.defaults, Progress()).facts if figure.facts is None else figure.facts
     return [*figure.defaults, *facts]
 
 
@@ -64,10 +63,10 @@ def lesson_frame(values: Values, job: Progress) -> Frame:
     """`values` has the names of a lesson and its figure, and settings as a link names them."""
     figure, prefix = figure_named(*values["figure"].split("\n")), f"{values['lesson']}."
     settings = {name: values[prefix + name] for name in figure.defaults}
-    parts, value = figure.draw(settings, job)
-    known = {"lesson": values["lesson"]} | parts.get(FACTS, {}).get("facts", {}) | settings
+    parts, value, python, facts = figure.draw(settings, job)
+    known = {"lesson": values["lesson"], **facts, **settings}
     renamed = {name: _with_prefix(part, prefix) for name, part in parts.items()}
-    return Frame(renamed | {FACTS: {"facts": known}}, value)
+    return Frame(renamed | {FACTS: {"facts": known}}, value, python)
 
 
 def _with_prefix(part: Part, prefix: str) -> Part:

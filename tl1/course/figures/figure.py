@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from tl1.experiments.runs import Run
 from tl1.parameters import Parameter
-from tl1.plots.parts import FACTS, LAYOUT, Frame, Part, Progress, Rows, Values, words
+from tl1.plots.parts import LAYOUT, Frame, Part, Progress, Rows, Values, words
 
 Draw = Callable[[Values, Progress], Frame]
 Stops = tuple[tuple[str, Any], ...]  # each is a control's name and one of its values
@@ -75,7 +75,7 @@ def captioned(
     rows = rows or [[name] for name in parts]
     layout = {"rows": rows, "widths": [1] * len(rows[0]), "narrow": []}
     known = {name: float(number) for name, number in facts.items()}
-    return Frame(parts | {LAYOUT: layout, FACTS: {"facts": known}}, value)
+    return Frame(parts | {LAYOUT: layout}, value, facts=known)
 
 
 def on_recover(run: Run, **more: str) -> PageLink:

@@ -12,7 +12,7 @@ from tl1.course.figures.figure import Figure, PageLink, Stops
 from tl1.course.visit import Visit, routes, visit
 from tl1.errors import InputError
 from tl1.parameters import Parameter
-from tl1.plots.parts import FACTS, LAYOUT, LEGEND, Frame, Part, Progress, Values
+from tl1.plots.parts import LAYOUT, LEGEND, Frame, Part, Progress, Values
 from tl1.plots.sliders import slider_data
 
 # The most frames that an export aims at, for a page that draws at once and for any other.
@@ -57,7 +57,7 @@ def linked_figure(address: str, sliders: str, show: str) -> Figure:
         layout = _layout(seen, show)
         shown = {name for row in layout["rows"] for name in row}
         parts = {n: _with_handles(part, dragged) for n, part in seen.parts.items() if n in shown}
-        return Frame(parts | {LAYOUT: layout, FACTS: {"facts": seen.facts}}, seen.python)
+        return Frame(parts | {LAYOUT: layout}, python=seen.python, facts=seen.facts)
 
     return Figure(
         f"{address}\n{sliders}\n{show}",

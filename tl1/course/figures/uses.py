@@ -114,10 +114,10 @@ def _mri(values: Values, job: Progress) -> Frame:
     runs = _scan_runs(values)
     _, sampled, truth = drawn = runs[0].problem.draw(0)
     parts = {"Measured": picture(np.fft.fftshift(sampled), "What is measured\nin white")}
-    errors = []
+    errors: list[float] = []
     parts["Truth"], pictures = picture(truth, "The phantom\nitself"), {"truth": ("Truth", truth)}
     for (name, (label, _)), run in zip(_SCANNERS.items(), runs, strict=True):
-        image = np.abs(run.solve(lambda step: job.report(step.progress, note=label), drawn).x)  # noqa: B023
+        image = np.abs(run.solve(job.of_run(len(errors), len(runs), label), drawn).x)
         errors.append(error := relative_error(image, truth))
         pictures[name] = label, image
         parts[label] = picture(image, f"{label}\n{_outcome(error)}")

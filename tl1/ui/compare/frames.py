@@ -2,17 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
 
 from tl1.experiments.diagnosis import Diagnosis, Objective, diagnosed
 from tl1.experiments.runs import Method, Run, python_for
-from tl1.experiments.watching import Case, Watched, race
+from tl1.experiments.watching import Case, Watched
 from tl1.penalties.family import at_bend, slope_at_zero
 from tl1.plots.faults import way_plot
 from tl1.plots.parts import Frame, Progress, Values
 from tl1.plots.vectors import answer_plots, method_name, race_plot
 from tl1.ui.compare.report import REPORT, report
-from tl1.ui.shell.handover import Fault, Handover, facts_of, fault_of
+from tl1.ui.shell.handover import Fault, Handover, facts_of, fault_of, race
 from tl1.ui.shell.sparse_values import method_in, problem_in
 
 FEW_METHODS = 4  # more than these stand in two rows of narrow plots
@@ -34,8 +33,7 @@ def compare_frame(values: Values, job: Progress) -> Frame:
     """A plot for each method, or one of their errors against time, and the `report`."""
     problem, seed = problem_in(values), values["seed"]
     case = Case.drawn(problem, seed)
-    name_of = cache(method_name)  # since it is asked for at every iteration
-    runs = race(case, methods_in(values), lambda done, now: job.report(done, note=name_of(now)))
+    runs = race(case, methods_in(values), job)
     objectives = [Objective.of(case, run) for run in runs]
     answers = [run.result.x for run in runs]
     diagnoses = [
@@ -58,7 +56,7 @@ def compare_frame(values: Values, job: Progress) -> Frame:
         faults |= fault_of(run, found, f"method{number}.")
     parts |= report(runs, diagnoses)
     parts[REPORT[0]]["failed"] = bool(faults)
-    return Frame(parts, Handover(python, faults=faults, facts=facts))
+    return Frame(parts, Handover(faults=faults), python, facts)
 
 
 def _titles(runs: Sequence[Watched], diagnoses: Sequence[Diagnosis | None]) -> list[str]:

@@ -1,6 +1,5 @@
 """The Complete page's controls, its background work and what it says about a run."""
 
-import time
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -28,7 +27,6 @@ from tl1.words import counted
 
 _RANK = Parameter("rank", 0, "Rank given", "What the solver is told. At 0 it is not told.", (0, 60))
 _CURVES = "Singular values", "Convergence", "Rank"
-_LIVE_SECONDS = 0.4
 _LINES, _LIVE_LINES = 300, 100  # of a heat map; a browser busy with large ones is slow to take Stop
 
 Figures = dict[str, Part]
@@ -66,20 +64,14 @@ def fill_table(document: Document, method: Method, job: Job[Filling]) -> Filling
 
 def _watcher(M: Array, truth: Array | None, job: Job[Any]) -> OnStep:
     """Without a truth to compare with, a second run may follow, to estimate the error."""
-    runs, due = 0, 0.0
+    runs = 0
 
     def on_step(step: Step) -> bool:
-        nonlocal runs, due
-        if step.iteration == 1:
-            runs, due = runs + 1, _LIVE_SECONDS
-        figures = None
-        if step.seconds >= due and runs == 1:
-            started = time.thread_time()
-            figures = _figures(M, step.x, truth, step.metrics, _LIVE_LINES)
-            # Those of a large table are slow to build, so they are built less often.
-            due = step.seconds + max(_LIVE_SECONDS, 4 * (time.thread_time() - started))
-        task = "Completing" if runs == 1 else "Estimating the error"
-        return job.report(step.progress, figures, f"{task}: iteration {step.iteration}")
+        nonlocal runs
+        runs += step.iteration == 1
+        if runs > 1:
+            return job.report(step.progress, note="Estimating the error")
+        return job.on_step(step, lambda x: _figures(M, x, truth, step.metrics, _LIVE_LINES))
 
     return on_step
 

@@ -110,7 +110,7 @@ def geometry_frame(values: Values, job: Progress) -> Frame:
         parts["First touch"] = with_handles(touch, system, start)
     if system.is_line:
         parts["Penalty along the line"] = profile_plot(system, penalty, path, start)
-    return Frame(parts | condition_parts(condition, penalty), facts)
+    return Frame(parts | condition_parts(condition, penalty), facts=facts)
 
 
 def drag_line(values: Values, handle: str, x: float, y: float) -> Values:

@@ -1,12 +1,10 @@
 """Compares several methods or penalties on one damaged picture."""
 
 from dataclasses import replace
-from functools import partial
 
 import streamlit as st
 
 from tl1.arrays import Array
-from tl1.driver import Step
 from tl1.experiments.runs import Method
 from tl1.imaging.inpainting import SOLVERS
 from tl1.penalties import PENALTIES
@@ -74,13 +72,10 @@ def choose_rivals(page: Settings, view: str, method: Method) -> dict[str, Method
 def compare_rivals(page: Settings, trial: Trial, rivals: dict[str, Method]) -> dict[str, Scored]:
     def work(job: Job[dict[str, Scored]]) -> dict[str, Scored]:
         done: dict[str, Scored] = {}
-
-        def on_step(title: str, step: Step) -> bool:
-            return job.report((len(done) + step.progress) / len(rivals), note=plain(title))
-
         for title, method in rivals.items():
             if not job.report(len(done) / len(rivals), dict(done), plain(title)):
-                done[title] = Scored.of(trial, method, partial(on_step, title))
+                on_step = job.of_run(len(done), len(rivals), plain(title))
+                done[title] = Scored.of(trial, method, on_step)
         return done
 
     def scores(done: dict[str, Scored]) -> None:

@@ -66,8 +66,8 @@ def show_figure(page: Settings, lesson: Lesson, settings: Mapping[str, Any]) -> 
 
 def onward_python(onward: PageLink, frame: Frame | None) -> str:
     route, query, subject = onward
-    if frame and isinstance(frame.value, str):  # a page drew it
-        return frame.value
+    if frame and frame.python:  # a page drew it
+        return frame.python
     if isinstance(subject, str):
         return subject
     if subject:

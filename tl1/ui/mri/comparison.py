@@ -2,12 +2,13 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import streamlit as st
 
 from tl1.arrays import Array, relative_error
-from tl1.driver import OnStep, Result, Step
+from tl1.driver import Result
 from tl1.experiments.runs import SUCCESS, Method
 from tl1.imaging.mri import reconstruct_mri
 from tl1.imaging.quality import psnr
@@ -17,7 +18,6 @@ from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import plain, show_input_errors
 from tl1.ui.shell.viewer import Picture, show_preview, show_viewer
 
-_LIVE_SECONDS = 0.25
 _ERROR_GAIN = 4
 _PICTURES = "zero-filling", "tv", "result"  # one for each method; links use these names
 
@@ -37,7 +37,7 @@ class Comparison:
         name = f"Blocks, {chosen.penalty}" if chosen.solver == "blocks" else chosen.penalty
         return ["Zero-filling", "Total variation", str(name or "TL1, automatic")]
 
-    def show(self, page: Settings, key: Hashable, *, shared: bool, errors: bool) -> list[Result]:
+    def show(self, page: Settings, key: Hashable, *, shared: bool) -> list[Result]:
         """Progress or the scores, above the viewer. The results are none until the work ends."""
         results: list[Result] = []
         row = st.container(horizontal=True, gap="xsmall", key="presented-scores")
@@ -46,36 +46,28 @@ class Comparison:
             for name, result in zip(self.names, results, strict=False):
                 score = self._score(result.x, ended=True)
                 st.markdown(f"**{plain(name)}**  \n{score}", width="stretch")
-        pictures = self._pictures(results, errors)
+        pictures = self._pictures(results)
         show_viewer(page, "mri", pictures, show="result", against="tv")
         return results
 
     def solve(self, job: Job[list[Result]]) -> list[Result]:
         """One result for each method, or fewer if it is stopped."""
         results: list[Result] = []
+
+        def shown(x: Array) -> list[Array]:
+            return [*(result.x for result in results), x]
+
         for index, method in enumerate(self.methods):
             if method in self.methods[:index]:
                 results.append(results[self.methods.index(method)])
                 continue
-            watch = self._watcher(job, [result.x for result in results])
+            watch = partial(job.on_step, shown=shown)
             results.append(
                 reconstruct_mri(self.kspace, self.sampled, **method.keywords(), on_step=watch)
             )
             if job.stopped:
                 break
         return results
-
-    def _watcher(self, job: Job[list[Result]], done: list[Array]) -> OnStep:
-        name, due = plain(self.names[len(done)]), 0.0
-
-        def on_step(step: Step) -> bool:
-            nonlocal due
-            images = None
-            if step.seconds >= due:
-                due, images = step.seconds + _LIVE_SECONDS, [*done, step.x]
-            return job.report(step.progress, images, f"{name}: iteration {step.iteration}")
-
-        return on_step
 
     def _show_live(self, images: Sequence[Array]) -> None:
         for name, image in zip(_PICTURES[1:], images[1:], strict=False):
@@ -88,7 +80,7 @@ class Comparison:
         decibels = psnr(np.abs(image - self.truth), np.zeros(1))
         return f"{'not exact: ' * ended}error {error:.1%}, {decibels:.1f} dB"
 
-    def _pictures(self, results: Sequence[Result], errors: bool) -> dict[str, Picture]:
+    def _pictures(self, results: Sequence[Result]) -> dict[str, Picture]:
         """The viewer's pictures. Zero-filling stands in for a result that is not there yet."""
         images = [result.x for result in results]
         rough = images[0] if images else np.fft.ifft2(self.kspace)
@@ -100,11 +92,10 @@ class Comparison:
             pictures[key] = Picture(name, np.abs(image), note)
         if sparsity and self.methods[-1].penalty is None:
             pictures["result"] = replace(pictures["result"], note=f"sparse {sparsity}")
-        if errors:
-            for key, label, n in (("tv-error", "TV's error", 1), ("error", "Error", 2)):
-                error = _ERROR_GAIN * np.abs(shown[n] - self.truth)
-                pictures[key] = Picture(label, error, notes[n] or f"× {_ERROR_GAIN}")
-        if errors and np.iscomplexobj(self.truth):
+        for key, label, n in (("tv-error", "TV's error", 1), ("error", "Error", 2)):
+            error = _ERROR_GAIN * np.abs(shown[n] - self.truth)
+            pictures[key] = Picture(label, error, notes[n] or f"× {_ERROR_GAIN}")
+        if np.iscomplexobj(self.truth):
             pictures["phase"] = Picture("Phase", _coloured(shown[2]), notes[2] or "as hue")
         return pictures
 

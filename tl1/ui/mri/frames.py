@@ -1,7 +1,5 @@
 """Tomography's figures as frames: one simulated scan, reconstructed by three methods."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from tl1.arrays import Array
@@ -22,14 +20,6 @@ ROWS = [["Object", "Sinogram", "Middle row"], ANSWERS, ["Verdict"] * 3]
 _SAME = 0.5  # dB
 
 
-class Scanned(NamedTuple):
-    """What the page needs besides the figures."""
-
-    arrays: dict[str, Array]
-    facts: dict[str, float]
-    python: str
-
-
 def tomography_frame(values: Values, job: Progress) -> Frame:
     own = settings_under(PREFIX, values)
     problem = CtProblem(**{p.name: own[p.name] for p in CtProblem.parameters()})
@@ -37,15 +27,8 @@ def tomography_frame(values: Values, job: Progress) -> Frame:
     image, making = sample_object(own["image"], problem.scanned_size)
     sinogram, angles, truth = problem.scan(image, values["seed"])
 
-    def solve(penalty: Penalty | None, done: int) -> Result:
-        return reconstruct_ct(
-            sinogram,
-            angles,
-            penalty=penalty,
-            on_step=lambda step: job.report((done + step.progress) / 2),
-        )
-
-    rival, ours = solve(L1(), 0), solve(penalty, 1)
+    rival = reconstruct_ct(sinogram, angles, penalty=L1(), on_step=job.of_run(0, 2))
+    ours = reconstruct_ct(sinogram, angles, penalty=penalty, on_step=job.of_run(1, 2))
     name = penalty.label if penalty else "Automatic"
     images = back_project(sinogram, angles), rival.x, ours.x
     scores = [psnr(image, truth) for image in images]
@@ -61,7 +44,7 @@ def tomography_frame(values: Values, job: Progress) -> Frame:
     for key, image, title, score in zip(ANSWERS, images, titles, scores, strict=True):
         parts[key] = picture(image, f"{title}: {score:.1f} dB")
     arrays = {"image": ours.x, "sinogram": sinogram, "angles": angles}
-    return Frame(parts, Scanned(arrays, facts, _python(problem, making, values["seed"], penalty)))
+    return Frame(parts, arrays, _python(problem, making, values["seed"], penalty), facts)
 
 
 def _by_angle(sinogram: Array, span: float) -> Array:

@@ -40,8 +40,7 @@ def show_tomography(page: Settings) -> str | None:
     with show_input_errors():
         if frame := live(page, tomography_frame):
             board(page, frame, ROWS, narrow=ANSWERS[::-1])
-            page.report(frame.value.facts)
             st.caption("The scan is simulated, with parallel rays. It is not for clinical use.")
-            offer_files(PREFIX, **frame.value.arrays)
-            return frame.value.python
+            offer_files(PREFIX, **frame.value)
+            return frame.python
     return None

@@ -34,11 +34,7 @@ def _parts(sweep: Sweep, job: Job[Any]) -> dict[str, Part]:
     if truth.ndim == 2:
         parts = {"Original": picture(truth, "Original"), "Given": picture(drawn[0], "Given")}
     for done, ((label, method), run) in enumerate(zip(sweep.methods, runs, strict=True)):
-
-        def on_step(step: object, done: int = done) -> bool:
-            return job.report(done / len(runs))
-
-        x = run.solve(on_step, drawn).x
+        x = run.solve(job.of_run(done, len(runs)), drawn).x
         if job.stopped:
             break
         if x.ndim == 2:

@@ -53,7 +53,7 @@ def penalties_frame(values: Values, job: Progress) -> Frame:
         prefix = f"{penalty.name}." * (len(penalties) > 1)
         facts |= {prefix + name: value for name, value in own_facts.items()}
     if values["view"] != "apart":
-        return Frame(parts | together, facts)
+        return Frame(parts | together, facts=facts)
     # A table with a column for each penalty, and in each row the scale of the overlaid plot.
     for penalty in penalties:
         parts[f"Name of {penalty.label}"] = words(f"**{penalty.label}**", "heading")
@@ -62,7 +62,7 @@ def penalties_frame(values: Values, job: Progress) -> Frame:
             parts[f"{name} of {penalty.label}"] = own | shared | {"brief": True}
     for name, axes in zip(PLOTS, _AXES, strict=True):
         parts[name] = words(f"**{name}**\n{axes}", "heading")
-    return Frame(parts, facts)
+    return Frame(parts, facts=facts)
 
 
 def _facts(penalty: Penalty, step: float, other: float, v: float) -> dict[str, float]:

@@ -23,7 +23,7 @@ from tl1.problems import SparseProblem
 from tl1.sparse import SOLVERS
 from tl1.sparse.system import NOISE_BALL
 from tl1.ui.recover import spikes as own
-from tl1.ui.shell.handover import Handover, facts_of, fault_of, path_frame_of
+from tl1.ui.shell.handover import facts_of, fault_of, handed_over, path_frame_of
 from tl1.ui.shell.sparse_values import ASSUMED, METHOD, method_in, problem_in
 from tl1.words import counted
 
@@ -112,10 +112,10 @@ def frame_of(view: str, case: Case, ours: Watched, l1: Watched, reach: float = 0
     truth = ", x" * (case.truth is not None)
     plot = f'tl1.plots.recovery({{"Answer": result, "L1": l1}}{truth})'
     facts = facts_of(ours, diagnosis) | facts_of(l1, None, "l1.")
-    handover = Handover.of(case, lines, plot, [ours, l1])
+    handover, python = handed_over(case, lines, plot, [ours, l1])
     faults = fault_of(ours, diagnosis, METHOD)
     parts["Ending"]["failed"] = bool(faults)
-    return Frame(parts, handover._replace(faults=faults, facts=facts))
+    return Frame(parts, handover._replace(faults=faults), python, facts)
 
 
 def _way_title(case: Case, diagnosis: Diagnosis | None) -> str:
@@ -142,7 +142,7 @@ def recover_frame(values: Values, job: Progress) -> Frame:
         run = _validated(problem, values["seed"], values["spikes"], method)
         return path_frame_of(case, [run], 0, values[SHIFT.name], draggable=True)
     ours, l1 = beside_l1(case, method, job)
-    parts, handover = frame_of(values["view"], case, ours, l1, 1.5 * problem.height)
+    frame = frame_of(values["view"], case, ours, l1, 1.5 * problem.height)
     if values["view"] == "answer" and own.takes_spikes(problem):
         step = 1, 10 * _grain(problem)
         handles = [
@@ -153,10 +153,10 @@ def recover_frame(values: Values, job: Progress) -> Frame:
         ]
         new = free_handle("new", "A new spike", (0, 0), step, one_of_many=True)
         for name in ANSWERS:
-            parts[name] |= {"handles": handles, "anywhere": new}
+            frame.parts[name] |= {"handles": handles, "anywhere": new}
         if ours.recovered:
-            parts["Advice"] = words(_DRAG_HINT, "quiet") | {"hint": True}
-    return Frame(parts, handover)
+            frame.parts["Advice"] = words(_DRAG_HINT, "quiet") | {"hint": True}
+    return frame
 
 
 @lru_cache(maxsize=4)  # the stops of λ's slider share one path

@@ -49,7 +49,7 @@ def choose_view(page: Settings) -> str:
 
 
 def show_view(page: Settings, view: str, case: Case, frame: Frame) -> None:
-    page.report(frame.value.facts)
+    page.report(frame.facts)
     if view == "answer":
         rows = [VERDICTS, ["Advice"] * 2, *([name] * 2 for name in ANSWERS)]
         board(page, frame, rows, narrow=[ANSWERS[0], VERDICTS[0], "Advice", ANSWERS[1]])

@@ -69,16 +69,15 @@ def show_experiment(page: Settings, view: str, own: OwnPhoto | None) -> str | No
     else:
         board(page, shown, _SIX)
         board(page, shown, [["Verdict"], ["Profile"]], below="profile")
-    page.report(frame.value.facts)
     st.download_button(
         "Download PNG",
-        Photo(frame.value.pixels).encoded,
+        Photo(frame.value).encoded,
         "restored.png",
         "image/png",
         on_click="ignore",
         icon=":material/download:",
     )
-    return frame.value.python
+    return frame.python
 
 
 def _own_frame(photo: Photo, name: str, values: Values, job: Progress) -> Frame:

@@ -1,11 +1,11 @@
 """A picture that is spoilt on purpose and restored under several penalties, as a frame."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from tl1.arrays import Array
-from tl1.driver import Result, Step
+from tl1.driver import Result
 from tl1.experiments.runs import Method, program
 from tl1.imaging.pixels import to_depth
 from tl1.imaging.quality import psnr
@@ -18,15 +18,6 @@ from tl1.problems.degradation import degraded, original_picture
 from tl1.ui.restore.recipe import Recipe, blur_of, weight_of
 
 _MARK = (1.0, 0.2, 0.2)  # of the profile's row, at the sides of the original
-
-
-@dataclass(frozen=True)
-class Shown:
-    """A frame's value. `pixels` are the results that the download holds, side by side."""
-
-    pixels: Array
-    facts: dict[str, float]
-    python: str
 
 
 def recipes(values: Values) -> dict[str, Recipe]:
@@ -47,16 +38,13 @@ def sample_frame(values: Values, job: Progress) -> Frame:
 
 
 def frame_of(original: Array, source: list[str], values: Values, job: Progress) -> Frame:
-    """`source` is the Python that makes the original."""
+    """`source` is the Python that makes the original. The value is the results, side by side."""
     blur, wanted = blur_of(values)[0], recipes(values)
     image = degraded(original, blur, values["noise"], values["seed"])
     results: dict[str, Result] = {}
-
-    def on_step(step: Step) -> bool:
-        return job.report((len(results) + step.progress) / len(wanted), note="Restoring")
-
     noise = None  # the first run finds it for all
     for name, recipe in wanted.items():
+        on_step = job.of_run(len(results), len(wanted), "Restoring")
         results[name] = restore(image, blur, noise, on_step=on_step, **recipe.keywords())
         noise = results[name].details["noise"]
     row = round(values["row"] / 100 * (len(image) - 1))
@@ -88,7 +76,7 @@ def frame_of(original: Array, source: list[str], values: Values, job: Progress) 
         parts["Verdict"] = _verdict(results, label, facts)
     kept = [result.x for result in results.values()][values["view"] == "one" :]
     pixels = to_depth(np.hstack(kept), np.uint8)
-    return Frame(parts, Shown(pixels, facts, _python(source, values)))
+    return Frame(parts, pixels, _python(source, values), facts)
 
 
 def _contrast(x: Array, original: Array) -> float:

@@ -6,6 +6,7 @@ from threading import Event
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from tl1.driver import Step
+from tl1.plots.parts import Progress
 
 T = TypeVar("T")
 
@@ -19,7 +20,7 @@ class Report(NamedTuple):
     snapshot: Any = None
 
 
-class Job(Generic[T]):
+class Job(Progress, Generic[T]):
     """Lets work in a worker process report and hear Stop. That work must not call Streamlit.
 
     Pass `job.on_step` to a solver, or call `job.report` often, and stop when either returns True.

@@ -33,7 +33,7 @@ def live(
     if isinstance(page, RehearsedSettings):
         return page.rehearsal.frame
     found = follow(page, scene.token, scene.work, show_live, shared=True)
-    return None if found is None else _unless_refused(found)
+    return None if found is None else _reported(page, found)
 
 
 def quick(
@@ -43,9 +43,7 @@ def quick(
     scene = _scene(page, draw, values, gesture)
     if isinstance(page, RehearsedSettings):
         return page.rehearsal.frame
-    if VISIT.get():
-        return draw(scene.values, Job())
-    return _unless_refused(scene.frame_at_once())
+    return _reported(page, draw(scene.values, Job()) if VISIT.get() else scene.frame_at_once())
 
 
 def _scene(page: Settings, draw: Draw, values: Values | None, gesture: Gesture | None) -> Scene:
@@ -56,9 +54,10 @@ def _scene(page: Settings, draw: Draw, values: Values | None, gesture: Gesture |
     return scene if VISIT.get() else offer(scene)
 
 
-def _unless_refused(found: Frame | str) -> Frame:
+def _reported(page: Settings, found: Frame | str) -> Frame:
     if isinstance(found, str):
         raise InputError(found)
+    page.report(found.facts)
     return found
 
 

@@ -6,13 +6,13 @@ from dataclasses import replace
 import streamlit as st
 
 from tl1.experiments.runs import Method
-from tl1.experiments.watching import Case, Watched, race, validating
+from tl1.experiments.watching import Case, Watched, validating
 from tl1.plots.parts import Frame
 from tl1.plots.paths import PARTS
 from tl1.ui.server.following import follow
 from tl1.ui.server.job import Job
 from tl1.ui.shell.boards import board
-from tl1.ui.shell.handover import path_frame_of
+from tl1.ui.shell.handover import path_frame_of, race
 from tl1.ui.shell.settings import Settings
 
 
@@ -29,7 +29,7 @@ def still_paths(
     """A frame that does not follow a drag: for several methods, or for a visitor's data."""
 
     def work(job: Job[list[Watched]]) -> list[Watched]:
-        runs = race(case, list(map(validating, methods)), lambda done, _: job.report(done))
+        runs = race(case, list(map(validating, methods)), job)
         return [replace(run, iterates=()) for run in runs if "path" in run.result.details]
 
     if (runs := follow(page, (key, *methods), work, name="path", shared=shared)) is None:
@@ -41,7 +41,7 @@ def still_paths(
 
 
 def show_paths(page: Settings, frame: Frame, live: bool = False) -> None:
-    page.report(frame.value.facts)
+    page.report(frame.facts)
     shown = frame if live else frame.parts
     board(page, shown, [[name] for name in PARTS])
     st.caption(

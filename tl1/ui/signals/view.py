@@ -45,7 +45,6 @@ def sensing_controls(page: Settings, recording: Recording) -> None:
 
 
 def show_answers(page: Settings, frame: Frame) -> None:
-    page.report(frame.value)
     panels, sorted_plot = list(PANELS.values()), "Sorted coefficients"
     if "Original" in frame.parts:
         rows = [["Summary"] * 3, ["Original", *panels[:2]], [sorted_plot, *panels[2:]]]
@@ -78,9 +77,7 @@ def play(page: Settings, recording: Recording, sensing: Sensing, key: Any, share
 
 
 def _heard(recording: Recording, sensing: Sensing, way: str, job: Job[Any]) -> tuple[bytes, float]:
-    answer = sensing.answer(
-        recording.values, way, recording.frame, lambda step: job.report(step.progress)
-    )
+    answer = sensing.answer(recording.values, way, recording.frame, job.of_run(0, 1))
     return wav_bytes(answer.x, SOUND_RATE), answer.snr
 
 

@@ -26,6 +26,7 @@ from tl1.plots.parts import Part
 from tl1.plots.parts import picture as picture_part
 from tl1.plots.style import BROWSER_FILES
 from tl1.ui.server.tabs import held
+from tl1.ui.shell.components import Moves, mount
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import plain
 from tl1.ui.shell.viewer.brush import Brush, checked_strokes
@@ -52,7 +53,6 @@ _JS, _CSS = (
     _source(BROWSER_FILES / "screen.js", "brush.js", "gestures.js", "viewer.js"),
     _source("viewer.css"),
 )
-_PREVIEW_JS = _source("preview.js")
 
 
 @dataclass
@@ -76,10 +76,10 @@ def show_viewer(
     shape: tuple[int, int] | None = None,
     brush: Brush | None = None,
     subject: str = "",
-) -> str:
-    """Draw the viewer, and return the name of the picture that the visitor chose.
+) -> None:
+    """Draw the viewer.
 
-    `show` is that picture at first, and `against` the one left of the wipe. With a `page`, these
+    `show` is the picture at first, and `against` the one left of the wipe. With a `page`, these
     two, `wipe`, `zoom`, `across` and `down` are its settings, so only one viewer on a page takes
     it. Pictures are stretched to `shape`, by default the first one's. A new `subject` resets
     the view and the undo history. Call this outside `follow`, whose live pictures go through
@@ -104,7 +104,7 @@ def show_viewer(
     }
     if visit:
         _side_by_side(visit, "" if page else name, pictures, [view["against"], view["show"]])
-        return view["show"]
+        return
     rows, columns = shape = shape or as_photo(next(iter(pictures.values())).pixels).shape
     seen = _seen(view, shape, memory.reply.get("aspect", _ASPECT.default))
     tiles = memory.tiles = Tiles(memory.tiles)
@@ -139,7 +139,6 @@ def show_viewer(
         st.rerun()
     if memory.refusal:
         st.error(plain(memory.refusal), icon=":material/error:")
-    return view["show"]
 
 
 def _side_by_side(
@@ -159,9 +158,9 @@ def show_preview(
     name: str, picture: str, pixels: Array | Photo, box: Box | None = None, note: str = ""
 ) -> None:
     """For `follow`'s live pictures: cover `box` of one of a viewer's pictures, or all of it."""
-    data = preview_part(name, picture, pixels, box, note)["preview"]
-    component = st.components.v2.component("tl1_preview", js=_PREVIEW_JS)
-    component(key=f"preview-{name}-{picture}", data=data)
+    parts = {picture: preview_part(name, picture, pixels, box, note)}
+    data = {"parts": parts, "rows": [[picture]], "widths": [1], "narrow": [], "excuse": ""}
+    mount("board", f"preview-{name}-{picture}", data, Moves(), None)
 
 
 def preview_part(
