@@ -16,6 +16,7 @@ from tl1.ui.papers.view import (
     show_verdicts,
     size_control,
 )
+from tl1.ui.shell.downloads import offer_file
 from tl1.ui.shell.navigation import open_page
 from tl1.ui.shell.share import share_menu
 from tl1.ui.shell.sweeps import watch_sweeps
@@ -49,12 +50,9 @@ if complete:
 else:
     st.caption("The paper's claims are judged once every run has ended.")
 
-st.download_button(
+offer_file(
     "Published and reproduced (CSV)",
     partial(comparison_csv, experiment, panels),
     f"{experiment.name}.csv",
-    "text/csv",
-    icon=":material/download:",
-    on_click="ignore",
 )
 share_menu(page, as_python(experiment, size))

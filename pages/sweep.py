@@ -8,13 +8,15 @@ from tl1.experiments import sweep_file
 from tl1.experiments.journal import as_csv
 from tl1.experiments.summary import MEASURES_OFFERED, measure_latex
 from tl1.plots.sweeps import sweep_plots
+from tl1.ui.shell.downloads import offer_file
 from tl1.ui.shell.navigation import open_page
 from tl1.ui.shell.share import ForPaper, share_menu
 from tl1.ui.shell.sweeps import watch_sweeps
 from tl1.ui.shell.text import show_input_errors
+from tl1.ui.shell.trials import open_trial
 from tl1.ui.shell.uploads import kept_upload
 from tl1.ui.sweep.controls import PRESETS, loaded_sweep, sweep_controls
-from tl1.ui.sweep.view import as_python, explain_sweep, open_trial
+from tl1.ui.sweep.view import as_python, explain_sweep
 
 page = open_page("sweep")
 
@@ -40,8 +42,7 @@ with show_input_errors():
     )
     explain_sweep(results, measure)
     with st.container(horizontal=True):
-        save = partial(st.download_button, icon=":material/download:", on_click="ignore")
-        save("Every run (CSV)", partial(as_csv, results), "sweep.csv", "text/csv")
-        save("Sweep file", sweep_file.dumps(sweep), "sweep.json", "application/json")
+        offer_file("Every run (CSV)", partial(as_csv, results), "sweep.csv")
+        offer_file("Sweep file", partial(sweep_file.dumps, sweep), "sweep.json")
 
 share_menu(page, python, "The link does not carry your file." if upload else "", paper=paper)

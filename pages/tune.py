@@ -7,12 +7,14 @@ import streamlit as st
 from tl1.experiments.comparison import Comparison
 from tl1.experiments.journal import as_csv
 from tl1.experiments.tuning import Tuning
+from tl1.ui.shell.downloads import offer_file
 from tl1.ui.shell.navigation import open_page
 from tl1.ui.shell.share import ForPaper, share_menu
 from tl1.ui.shell.sweeps import watch_sweeps
 from tl1.ui.shell.text import show_input_errors
+from tl1.ui.shell.trials import open_trial
 from tl1.ui.tune.controls import tune_controls
-from tl1.ui.tune.view import as_python, explain, open_trial, plots, shaded_control, show_comparison
+from tl1.ui.tune.view import as_python, explain, plots, shaded_control, show_comparison
 
 page = open_page("tune")
 page.main.open("matrix", "k", "noise")
@@ -30,14 +32,6 @@ with show_input_errors():
         paper = ForPaper(partial(draw, [tuning]), comparison.to_latex)
     else:
         st.caption("The table of best settings follows once every run has ended.")
-    rows = partial(as_csv, tuning)
-    st.download_button(
-        "Every run (CSV)",
-        rows,
-        "tune.csv",
-        "text/csv",
-        icon=":material/download:",
-        on_click="ignore",
-    )
+    offer_file("Every run (CSV)", partial(as_csv, tuning), "tune.csv")
 
 share_menu(page, python, paper=paper)

@@ -164,6 +164,10 @@ class Results:
                     sources |= {Key(number, point, t): Key(best, point, t) for t in scored}
         return self.picked(replace(sweep, methods=tuple(entries), grids=()), sources)
 
+    def drawn_at(self, place: int) -> "Results":
+        """Those from which a figure drew the point at this place."""
+        return self.best_of_grids()
+
     def loss(self, method: int, point: Point, trials: Iterable[int]) -> float:
         """What choosing a setting lowers: the rate of failure, with the error to break near ties.
 

@@ -151,6 +151,9 @@ class Tuning(Results):
     def scored(self) -> Results:
         return self.picked(self.scoring, self.sources()).best_of_grids()
 
+    def drawn_at(self, place: int) -> Results:
+        return self.scored() if place < 0 else self.profile()
+
     def profile(self) -> Results:
         """Each method against its bend. Until λ is chosen, the first round stands in."""
         search, sources = self.search(()), {}

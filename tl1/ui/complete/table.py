@@ -1,21 +1,20 @@
 """A visitor's table with blanks. It stays with that browser tab, in memory."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import PurePath
 
 import streamlit as st
 
 from tl1.arrays import Array
-from tl1.errors import InputError
 from tl1.experiments.runs import Method, program
 from tl1.parameters import Parameter
-from tl1.tables import Document, read_document, table_bytes
-from tl1.tables.doubts import doubts
+from tl1.tables import Document, table_bytes
 from tl1.tables.kinds import CHOICES, KINDS
-from tl1.ui.shell.codes import show_codes, with_filling_options
-from tl1.ui.shell.reading import MAX_PAGE_ENTRIES, spelt_options, with_hint
+from tl1.ui.shell.codes import document_in, show_reading, with_filling_options
+from tl1.ui.shell.downloads import offer_file
+from tl1.ui.shell.reading import MAX_PAGE_ENTRIES, spelt_options
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import plain
 from tl1.ui.shell.uploads import Upload, kept_upload, read_once
@@ -31,7 +30,6 @@ class OwnTable:
     document: Document
     as_read: Document  # before the visitor's choices
     kinds: dict[int, str]  # the visitor's own choices, by the column's number in the file
-    doubts: list[str]
 
     @property
     def key(self) -> Hashable:
@@ -45,36 +43,20 @@ def table_upload(page: Settings) -> Upload | None:
     )
     upload = kept_upload("complete:upload", "Table with blanks", help)
     page.for_file(_OF_FILE, upload)
-    if not upload:
-        return None
-    return with_filling_options(page, _OF_FILE, upload)
-
-
-def _read(upload: Upload) -> OwnTable:
-    try:
-        document = read_document(
-            upload.opened(), max_entries=MAX_PAGE_ENTRIES, **dict(upload.options)
-        )
-    except InputError as error:
-        raise with_hint(error, "the table") from None
-    bare = replace(upload, data=b"")
-    return OwnTable(bare, document, document, {}, list(doubts(document)))
+    return upload and with_filling_options(page, _OF_FILE, upload)
 
 
 def read_own_table(page: Settings, upload: Upload) -> OwnTable:
     """Read the uploaded table, with its columns taken as the visitor chose."""
-    own = read_once("complete", upload, _read)
-    document, chosen = own.document, page.chosen(f"{_OF_FILE}kind.*")
+    document, doubted = read_once("complete", upload, document_in)
+    chosen = page.chosen(f"{_OF_FILE}kind.*")
     kinds = {
         document.column_number(column): page.value(declared, _OF_FILE)
         for column in range(len(document.kinds) if chosen else 0)
         if _OF_FILE + (declared := _kind(document, column)).name in chosen
     }
-    own = replace(own, document=document.taken_as(kinds), kinds=kinds)
-    st.caption(plain(f"{upload.name}: {own.document.description}"))
-    show_codes(page, _OF_FILE, own.document)
-    for doubt in own.doubts:
-        st.warning(plain(doubt), icon=":material/warning:")
+    own = OwnTable(upload, document.taken_as(kinds), document, kinds)
+    show_reading(page, _OF_FILE, upload, own.document, doubted)
     return own
 
 
@@ -103,14 +85,12 @@ def offer_table(values: Array, own: OwnTable | None) -> None:
     with st.container(horizontal=True):
         for suffix in dict.fromkeys([first, *_SUFFIXES]):
             if suffix != ".xlsx" or values.shape[1] < _WIDEST_SHEET:
-                st.download_button(
+                offer_file(
                     f"Filled table as {plain(suffix)}",
                     partial(write, values, suffix),
                     f"{stem}-filled{suffix}",
                     help="Only the columns of numbers." if own and suffix == ".npy" else None,
-                    on_click="ignore",
                     type="primary" if own and suffix == first else "secondary",
-                    icon=":material/download:",
                 )
 
 

@@ -32,6 +32,7 @@ from tl1.ui.inpaint.uploads import OwnPhoto
 from tl1.ui.server.following import drop, follow
 from tl1.ui.shell.boards import board, live
 from tl1.ui.shell.controls import SIX_WITH_L1, seed_control, six_with_l1_button
+from tl1.ui.shell.downloads import offer_file
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import show_input_errors
 from tl1.ui.shell.viewer import show_preview, show_viewer
@@ -138,14 +139,7 @@ def _show_score(page: Settings, run: Run, trial: Trial) -> Scored | None:
     if not frame:
         return None
     board(page, frame, below="score")
-    st.download_button(
-        "Download PNG",
-        Photo(frame.value.result.x).encoded,
-        "reconstruction.png",
-        "image/png",
-        on_click="ignore",
-        icon=":material/download:",
-    )
+    offer_file("Download PNG", Photo(frame.value.result.x).encoded, "reconstruction.png")
     return frame.value
 
 

@@ -19,6 +19,7 @@ from tl1.ui.inpaint.uploads import PRACTICE, OwnPhoto
 from tl1.ui.server.following import drop, follow
 from tl1.ui.server.job import Job
 from tl1.ui.shell import photos
+from tl1.ui.shell.downloads import offer_file
 from tl1.ui.shell.navigation import page_link
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import how_it_ended, show_input_errors
@@ -186,12 +187,10 @@ def _offer(page: Settings, own: OwnPhoto, state: Retouched) -> None:
 
 
 def _offer_mask(photo: Photo, state: Retouched) -> None:
-    st.download_button(
+    offer_file(
         "Mask",
         lambda: Photo(state.missing(photo.shape) * np.uint8(255)).encoded(),
         "mask.png",
-        "image/png",
-        on_click="ignore",
         help="A picture of what you marked, to use again.",
     )
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -12,7 +13,7 @@ from tl1.files.photo import Photo
 from tl1.files.retouch import History, Retouched
 from tl1.files.samples import SCRATCHES, scratched_sample
 from tl1.ui.server.tabs import held, this_tab
-from tl1.ui.shell.photos import OF_PHOTO, photo_in, photo_upload, reading_python
+from tl1.ui.shell.photos import OF_PHOTO, UploadedPhoto, photo_in, photo_upload, reading_python
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import plain
 from tl1.ui.shell.uploads import Upload, drop_upload, read_and_count, stop_counting
@@ -23,16 +24,11 @@ _LEAST_HISTORY = 4_000_000  # bytes; a large photograph gets as many as it has i
 
 
 @dataclass(eq=False)
-class OwnPhoto:
-    identity: str
-    name: str
-    photo: Photo
+class OwnPhoto(UploadedPhoto):
     strokes: Strokes = ()
-    digest: str = ""
     settings: Hashable = None  # of the repair: its mask and its method
     marked: bool = False  # whether those settings repair anything, strokes aside
     saved: Hashable = None  # the `version` that was last downloaded
-    _shrunk: tuple[int, Photo] | None = None
     _history: History | None = None
     _part: tuple[Retouched, Photo] | None = None
 
@@ -55,11 +51,6 @@ class OwnPhoto:
         self.strokes = strokes
         if self.identity == PRACTICE:
             this_tab().note_work(PRACTICE, "your strokes on the sample")
-
-    def shrunk(self, size: int) -> Photo:
-        if self._shrunk is None or self._shrunk[0] != size:
-            self._shrunk = size, self.photo.shrunk(size)
-        return self._shrunk[1]
 
     def history(self, settings: Hashable) -> History:
         """The repairs so far, open at those of these settings."""
@@ -136,7 +127,7 @@ def _open(page: Settings, desk: _Desk, file: Upload | None) -> None:
     if file:
         try:
             photo = read_and_count("inpaint", file, photo_in)
-            own = OwnPhoto(file.identity, file.name, photo, digest=file.digest)
+            own = OwnPhoto(file.identity, file.name, photo, file.digest)
         except InputError as error:
             refusal = str(error)
     if not refusal:
@@ -149,5 +140,5 @@ def _open(page: Settings, desk: _Desk, file: Upload | None) -> None:
 
 def practice_photo() -> OwnPhoto:
     """A scratched sample with one scratch painted over, so that the page opens on a repair."""
-    strokes = ((9.0, SCRATCHES[0]),)
-    return held(PRACTICE, lambda: OwnPhoto(PRACTICE, "coffee.png", scratched_sample(), strokes))
+    painted = partial(OwnPhoto, PRACTICE, "coffee.png", strokes=((9.0, SCRATCHES[0]),))
+    return held(PRACTICE, lambda: painted(scratched_sample()))

@@ -17,6 +17,7 @@ from tl1.problems.kspace import CANVAS
 from tl1.ui.mri.comparison import Comparison
 from tl1.ui.mri.strokes import strokes_as_text
 from tl1.ui.shell.boards import board
+from tl1.ui.shell.downloads import offer_file
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import how_it_ended, plain
 from tl1.ui.shell.viewer import Brush, Picture, show_viewer
@@ -66,6 +67,4 @@ def offer_files(stem: str, image: Array, **more: Array) -> None:
     with st.container(horizontal=True):
         for name, data in files.items():
             label = name.capitalize().replace(".", " as .")
-            st.download_button(
-                label, data, f"{stem}-{name}", on_click="ignore", icon=":material/download:"
-            )
+            offer_file(label, data, f"{stem}-{name}")

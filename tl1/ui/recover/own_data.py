@@ -12,6 +12,7 @@ from tl1.experiments.watching import Case
 from tl1.tables import Table, read_table, read_vector
 from tl1.tables.answers import answer_bytes
 from tl1.tables.systems import NAMES, aligned, holds
+from tl1.ui.shell.downloads import offer_file
 from tl1.ui.shell.handover import Handover
 from tl1.ui.shell.reading import (
     MAX_PAGE_ENTRIES,
@@ -130,10 +131,8 @@ def offer_answer(answer: Handover, own: OwnData | None) -> None:
     parts = ["x", *(name for name in ("intercept", "outliers") if name in answer.fitted)]
     binary, labels = ".npz" if answer.fitted else ".npy", own.column_labels if own else None
     for suffix in (".csv", binary) if own else (".csv",):
-        st.download_button(
+        offer_file(
             f"{' and '.join(parts)} as {suffix}",
             partial(answer_bytes, answer.x, answer.fitted, suffix, labels),
             f"x{suffix}",
-            on_click="ignore",
-            icon=":material/download:",
         )

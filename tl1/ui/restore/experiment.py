@@ -18,6 +18,7 @@ from tl1.ui.restore.recipe import WEIGHT, blur_controls, penalty_control, prior_
 from tl1.ui.server.following import follow
 from tl1.ui.shell.boards import board, live
 from tl1.ui.shell.controls import seed_control
+from tl1.ui.shell.downloads import offer_file
 from tl1.ui.shell.photos import reading_python
 from tl1.ui.shell.settings import Settings
 
@@ -69,14 +70,7 @@ def show_experiment(page: Settings, view: str, own: OwnPhoto | None) -> str | No
     else:
         board(page, shown, _SIX)
         board(page, shown, [["Verdict"], ["Profile"]], below="profile")
-    st.download_button(
-        "Download PNG",
-        Photo(frame.value).encoded,
-        "restored.png",
-        "image/png",
-        on_click="ignore",
-        icon=":material/download:",
-    )
+    offer_file("Download PNG", Photo(frame.value).encoded, "restored.png")
     return frame.python
 
 

@@ -44,24 +44,14 @@ Restored = tuple[Photo, Result]
 
 
 @dataclass(eq=False)
-class OwnPhoto:
+class OwnPhoto(photos.UploadedPhoto):
     """It is kept with its file, so the latest result survives a reload and ends with the file."""
 
-    identity: str
-    name: str
-    digest: str
-    photo: Photo
     latest: tuple[Hashable, Restored] | None = None
-    _shrunk: tuple[int, Photo] | None = None
-
-    def shrunk(self, size: int) -> Photo:
-        if self._shrunk is None or self._shrunk[0] != size:
-            self._shrunk = size, self.photo.shrunk(size)
-        return self._shrunk[1]
 
 
 def _read(file: Upload) -> OwnPhoto:
-    return OwnPhoto(file.identity, file.name, file.digest, photos.photo_in(file))
+    return OwnPhoto(file.identity, file.name, photos.photo_in(file), file.digest)
 
 
 def own_photo(page: Settings, messages: Any) -> OwnPhoto | None:

@@ -1,13 +1,15 @@
-"""The codes that stand for a blank in an uploaded table, for the pages that fill blanks."""
+"""Reading an uploaded table with its codes for a blank, for the pages that fill blanks."""
 
 import re
 from dataclasses import replace
 
 import streamlit as st
 
+from tl1.errors import InputError
 from tl1.parameters import Parameter
-from tl1.tables import Document
-from tl1.ui.shell.reading import with_reading_options
+from tl1.tables import Document, read_document
+from tl1.tables.doubts import doubts
+from tl1.ui.shell.reading import MAX_PAGE_ENTRIES, with_hint, with_reading_options
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import plain
 from tl1.ui.shell.uploads import Upload
@@ -30,10 +32,24 @@ def with_filling_options(page: Settings, prefix: str, upload: Upload) -> Upload:
     return replace(upload, options=(*upload.options, ("missing", missing), *fitted))
 
 
-def show_codes(page: Settings, prefix: str, document: Document) -> None:
+def document_in(upload: Upload) -> tuple[Document, list[str]]:
+    """For `read_once`. With it come the doubts that its owner should be told of."""
+    try:
+        table = read_document(upload.opened(), max_entries=MAX_PAGE_ENTRIES, **dict(upload.options))
+    except InputError as error:
+        raise with_hint(error, "the table") from None
+    return table, list(doubts(table))
+
+
+def show_reading(
+    page: Settings, prefix: str, upload: Upload, document: Document, doubted: list[str]
+) -> None:
+    st.caption(plain(f"{upload.name}: {document.description}"))
     name = f"{prefix}missing"
     for code, sentence in document.codes().items():
         with st.container(horizontal=True, vertical_alignment="center"):
             st.warning(plain(sentence))
             more = {name: "; ".join(filter(None, [page.used[name], code]))}
             st.button(plain(f"Take {code} as a blank"), on_click=page.set, args=[more])
+    for doubt in doubted:
+        st.warning(plain(doubt), icon=":material/warning:")

@@ -8,12 +8,11 @@ from functools import partial
 from html import escape
 from typing import Any
 
-import streamlit as st
-
 from tl1.course.standalone import combinations, figure_html, offline_controls, web_page
 from tl1.plots.parts import LAYOUT, Frame
 from tl1.ui.server.ahead import ahead
 from tl1.ui.server.scene import Scene
+from tl1.ui.shell.downloads import offer_file
 from tl1.ui.shell.settings import Settings
 
 _MOST_FRAMES, _MOST_SECONDS = 130, 20
@@ -23,14 +22,11 @@ _TOO_SLOW = "This value took too long to compute ahead. The app itself shows it.
 def offer_live_figure(page: Settings) -> None:
     assert page.main_board
     scene, slider = page.scene, page.main.sliders[0]
-    st.download_button(
+    offer_file(
         "Live figure as a web page",
         partial(live_figure, scene, slider, *page.main_board),
         f"tl1-{page.route}.html",
-        "text/html",
         help=f"One file, with the slider {scene.sliders[slider].label}. It needs no server.",
-        icon=":material/download:",
-        on_click="ignore",
     )
 
 

@@ -1,6 +1,7 @@
 """A visitor's photograph on its way in and out, for the pages that give it back whole."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from pathlib import PurePath
 
@@ -9,6 +10,7 @@ import streamlit as st
 from tl1.files.images import read_photo
 from tl1.files.photo import Photo
 from tl1.files.pictures.saving import JPEG_LOSS
+from tl1.ui.shell.downloads import offer_file
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import plain
 from tl1.ui.shell.uploads import Upload, kept_upload
@@ -16,6 +18,20 @@ from tl1.ui.shell.uploads import Upload, kept_upload
 OF_PHOTO = "photo."  # the prefix of the settings that end with it
 _SUFFIXES = {"PNG": "png", "TIFF": "tif", "JPEG": "jpg"}
 _HEAVY = 3_000_000  # numbers in a photograph
+
+
+@dataclass(eq=False)
+class UploadedPhoto:
+    identity: str
+    name: str
+    photo: Photo
+    digest: str = ""
+    _shrunk: tuple[int, Photo] | None = None
+
+    def shrunk(self, size: int) -> Photo:
+        if self._shrunk is None or self._shrunk[0] != size:
+            self._shrunk = size, self.photo.shrunk(size)
+        return self._shrunk[1]
 
 
 def photo_upload(key: str) -> Upload | None:
@@ -60,12 +76,12 @@ def format_control(page: Settings, photo: Photo) -> str:
 
 def download_button(encoded: Callable[[str], bytes], original: str, done: str, format: str) -> None:
     """The file takes the `original` name, and a word for what was `done`."""
-    st.download_button(
+    offer_file(
         f"Download {format}",
         partial(encoded, format),
         _saved_name(original, done, format),
-        f"image/{format.lower()}",
-        on_click="ignore",
+        mime=f"image/{format.lower()}",
+        icon=None,
         type="primary",
     )
 

@@ -14,6 +14,7 @@ import streamlit as st
 from tl1.plots.parts import Part, unpacked
 from tl1.tables.writing import as_text
 from tl1.ui.shell.charts import file_stem
+from tl1.ui.shell.downloads import offer_file
 from tl1.ui.shell.live_figure import offer_live_figure
 from tl1.ui.shell.rehearsal import RehearsedSettings
 from tl1.ui.shell.settings import Settings
@@ -75,10 +76,9 @@ def _offer_for_paper(stem: str, paper: ForPaper) -> None:
 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.text("For a paper, one column wide", width="stretch")
-        save = partial(st.download_button, on_click="ignore")
-        save("PDF", partial(figure, "pdf"), f"{stem}.pdf", "application/pdf")
-        save("SVG", partial(figure, "svg"), f"{stem}.svg", "image/svg+xml")
-        save("LaTeX table", paper.table, f"{stem}.tex", "application/x-tex")
+        for kind in ("pdf", "svg"):
+            offer_file(kind.upper(), partial(figure, kind), f"{stem}.{kind}", icon=None)
+        offer_file("LaTeX table", paper.table, f"{stem}.tex", icon=None)
 
 
 def _offer_figure(name: str, chart: go.Figure | Part) -> None:
@@ -92,13 +92,8 @@ def _offer_figure(name: str, chart: go.Figure | Part) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.text(name, width="stretch")
         st.html(f'<span class="tl1-buttons">{buttons}</span>', width="content")
-        st.download_button(
-            "Data",
-            partial(figure_data, chart),
-            f"{stem}.csv",
-            "text/csv",
-            key=f"data-{name}",
-            on_click="ignore",
+        offer_file(
+            "Data", partial(figure_data, chart), f"{stem}.csv", key=f"data-{name}", icon=None
         )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from tl1.errors import InputError
+from tl1.experiments.results import Results
 from tl1.experiments.runs import Run
 from tl1.parameters import SEED, Parameter
 from tl1.sparse.inputs import MODEL_KEYWORDS
@@ -14,7 +15,14 @@ from tl1.ui.shell.links import as_query
 from tl1.ui.shell.text import plain
 
 
-def open_run(run: Run) -> None:
+def open_trial(parts: list[Results], picked: Any) -> None:
+    """`picked` is a method and a place, from the browser. The sweep may since have changed."""
+    try:
+        method, place = map(int, picked)
+        results = parts[0].drawn_at(place)
+        run = results.typical_run(method, results.sweep.points[place])
+    except (TypeError, ValueError, LookupError):
+        return
     try:
         require_sliders(run)
     except InputError as error:

@@ -15,14 +15,12 @@ from tl1.experiments.runs import program
 from tl1.files.recordings import LONGEST_COLUMN, Recording
 from tl1.files.sounds import LONGEST_SECONDS, Sound, is_sound, read_sound
 from tl1.signals.gaps import with_dropouts_blank
-from tl1.tables import Document, read_document
-from tl1.tables.doubts import doubts
+from tl1.tables import Document
 from tl1.tables.kinds import FILLED
 from tl1.tables.rounding import rounded_like
-from tl1.ui.shell.codes import show_codes, with_filling_options
-from tl1.ui.shell.reading import MAX_PAGE_ENTRIES, spelt_options, with_hint
+from tl1.ui.shell.codes import document_in, show_reading, with_filling_options
+from tl1.ui.shell.reading import spelt_options
 from tl1.ui.shell.settings import Settings
-from tl1.ui.shell.text import plain
 from tl1.ui.shell.uploads import Upload, kept_upload, read_once
 
 _OF_FILE = "own."
@@ -145,15 +143,12 @@ def own_signal(page: Settings) -> OwnSignal | None:
     with st.sidebar:
         upload = with_filling_options(page, _OF_FILE, upload)
     try:
-        table, warnings = read_once("signals", upload, _read_table)
+        table, warnings = read_once("signals", upload, document_in)
     except InputError as error:
-        raise InputError(f"This file is not a WAV sound. {with_hint(error, 'the table')}") from None
+        raise InputError(f"This file is not a WAV sound. {error}") from None
     if np.isnan(table.values).all():
         raise InputError("This file is not a WAV sound, and holds no numbers.")
-    st.caption(plain(f"{upload.name}: {table.description}"))
-    show_codes(page, _OF_FILE, table)
-    for warning in warnings:
-        st.warning(plain(warning), icon=":material/warning:")
+    show_reading(page, _OF_FILE, upload, table, warnings)
     column = _column_control(page, table) if len(table.values) > 1 else None
     samples, numeric = (
         M.T if column is None else M[:, [column]]
@@ -176,11 +171,6 @@ def own_signal(page: Settings) -> OwnSignal | None:
 def _read_sound(upload: Upload) -> OwnSignal:
     sound = read_sound(upload.data)
     return OwnSignal(upload, sound, with_dropouts_blank(sound.samples, sound.rate))
-
-
-def _read_table(upload: Upload) -> tuple[Document, list[str]]:
-    table = read_document(upload.opened(), max_entries=MAX_PAGE_ENTRIES, **dict(upload.options))
-    return table, list(doubts(table))
 
 
 def _column_control(page: Settings, table: Document) -> int:

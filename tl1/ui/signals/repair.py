@@ -17,6 +17,7 @@ from tl1.tables import Document
 from tl1.ui.server.following import follow
 from tl1.ui.server.job import Job
 from tl1.ui.shell.boards import board
+from tl1.ui.shell.downloads import offer_file
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import how_it_ended
 from tl1.ui.signals.own import OwnSignal
@@ -61,13 +62,7 @@ def _show_filled(page: Settings, own: OwnSignal, result: Result, shown: slice, g
         return
     gaps -= len(result.details["too_long"])
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.download_button(
-            "Download the repaired file",
-            partial(own.repaired, filled),
-            own.repaired_name,
-            on_click="ignore",
-            icon=":material/download:",
-        )
+        offer_file("Download the repaired file", partial(own.repaired, filled), own.repaired_name)
         st.markdown(f"**{counted(gaps, 'gap')}** filled. Every other value is as it was.")
     if isinstance(table := own.source, Document):
         if codes := int(np.isnan(given).sum() - own.blank.sum()):

@@ -1,7 +1,4 @@
-"""The Sweep page's figures, the trial that a click opens, and the sweep as Python."""
-
-from contextlib import suppress
-from typing import Any
+"""The Sweep page's figures, and the sweep as Python."""
 
 import streamlit as st
 
@@ -9,7 +6,6 @@ from tl1.experiments.results import RATES, Results, unconverged
 from tl1.experiments.summary import CAUSES_VIEW, causes_table, held_fixed, success_in_words
 from tl1.experiments.sweep import Sweep
 from tl1.experiments.sweep_file import description
-from tl1.ui.shell.trials import open_run
 
 _OF_VECTORS = "support", CAUSES_VIEW
 
@@ -30,16 +26,6 @@ def explain_sweep(results: Results, measure: str) -> None:
     elif measure == CAUSES_VIEW:
         heading, rows = causes_table(results.best_of_grids())
         st.dataframe([dict(zip(heading, row, strict=True)) for row in rows], hide_index=True)
-
-
-def open_trial(parts: list[Results], picked: Any) -> None:
-    """`picked` comes from the browser, and may be of a sweep that has since changed."""
-    results, run = parts[0].best_of_grids(), None
-    with suppress(TypeError, ValueError, LookupError):
-        method, place = map(int, picked)
-        run = results.typical_run(method, results.sweep.points[place])
-    if run:
-        open_run(run)
 
 
 def as_python(sweep: Sweep, measure: str = "success") -> str:

@@ -1,7 +1,4 @@
-"""The Tune page's figure and table, the trial that a click opens, and the tuning as Python."""
-
-from contextlib import suppress
-from typing import Any
+"""The Tune page's figure and table, and the tuning as Python."""
 
 import streamlit as st
 
@@ -14,7 +11,6 @@ from tl1.plots.parts import Part
 from tl1.plots.tuning import profile_plot
 from tl1.ui.shell.settings import Settings
 from tl1.ui.shell.text import plain
-from tl1.ui.shell.trials import open_run
 
 _POOLED = "all"
 
@@ -50,17 +46,6 @@ def show_comparison(page: Settings, comparison: Comparison) -> None:
     heading, rows = comparison.written()
     st.dataframe([dict(zip(heading, row, strict=True)) for row in rows], hide_index=True)
     st.caption(plain(comparison.verdict()))
-
-
-def open_trial(parts: list[Tuning], picked: Any) -> None:
-    """`picked` comes from the browser, and may be of a tuning that has since changed."""
-    run = None
-    with suppress(TypeError, ValueError, LookupError):
-        method, place = map(int, picked)
-        results = parts[0].scored() if place < 0 else parts[0].profile()
-        run = results.typical_run(method, results.sweep.points[place])
-    if run:
-        open_run(run)
 
 
 def as_python(sweep: Sweep) -> str:
