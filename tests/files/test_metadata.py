@@ -107,7 +107,7 @@ def test_a_colour_space_is_kept_however_it_is_declared(space, format):
     assert np.abs(shown - values).mean() > 3 / 255
     assert np.abs(read_image(file) - shown).mean() < 0.6 / 255
     written = Image.open(out := repaired(file, format))
-    if format == "PNG" == read_photo(file).format:
+    if format == "PNG" == read_photo(file).metadata.format:
         declaration = file.getvalue()[33 : file.getvalue().index(b"IDAT") - 4]
         assert declaration in out.getvalue() and "icc_profile" not in written.info
     else:

@@ -86,6 +86,12 @@ def test_sound_pixels_are_read_whatever_is_written_beside_them():
         assert (read_photo(file).pixels == CAT).all()
 
 
+def test_an_orientation_that_means_nothing_turns_nothing():
+    palette = np.tile(np.arange(256, dtype="u2") * 257, (3, 1))
+    file = tiff(CAT[:40, :, 0], colormap=palette, extratags=[(274, "H", 1, 9)])
+    np.testing.assert_array_equal(read_photo(file).pixels[..., 0], CAT[:40, :, 0])
+
+
 def test_what_is_not_kept_is_named():
     frames = saved(CAT, "GIF", save_all=True, append_images=[Image.fromarray(CAT[::-1])])
     assert "Only the first" in read_photo(frames).losses("TIFF")[0]

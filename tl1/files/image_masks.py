@@ -158,7 +158,7 @@ def _white_part(mask: Photo, opaque: Array) -> Array | None:
         return np.full(mask.shape, bool(pixels[opaque].any()))
     if not has_two_tones(strength) and _is_photograph(strength):
         return None
-    marked = marks_in(strength, lossy=mask.format == "JPEG")
+    marked = marks_in(strength, lossy=mask.metadata.format == "JPEG")
     return ~marked if on_white else marked
 
 

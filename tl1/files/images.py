@@ -17,7 +17,6 @@ from tl1.arrays import Array
 from tl1.errors import InputError
 from tl1.files.photo import Photo
 from tl1.files.pictures.colour_spaces import cicp_chunks, declared_profile
-from tl1.files.pictures.decoded import Resolution
 from tl1.files.pictures.limits import check_size, too_many_pixels
 from tl1.files.pictures.metadata import TEXT_CHUNKS, Metadata, metadata_of, png_chunks
 from tl1.files.pictures.saving import LOSSLESS
@@ -38,7 +37,6 @@ _FIRST_ARITHMETIC_FRAME = 0xC9  # such a JPEG can spend less than a bit on a blo
 # These decoders make up the pixels that a file lacks, so a damaged size could cost gigabytes. A
 # JPEG spends a bit on each 8×8 block, Deflate two on 258 bytes, and a GIF twelve on 4,096 pixels.
 _MOST_PIXELS_A_BIT = {"JPEG": 64, "PNG": 8 * 129, "GIF": 342}
-_FIRST_ONLY = "Only the first of the file's pictures is kept."
 
 
 def read_image(source: Source) -> Array:
@@ -125,24 +123,22 @@ def _contents(source: Any, role: str) -> bytes:
 
 
 def _from_tiff(data: bytes, role: str) -> Photo:
-    stored = None
     try:
         stored, planes = read_tiff(data, role)
+        return _photo(stored, tiff_metadata(data, planes))
     except UnusualTiff as unusual:
-        planes, kind = b"", f"a TIFF with {unusual}"
-    metadata, resolution, unread = tiff_metadata(data, planes)
-    if stored is None:
-        try:
-            picture = Image.open(io.BytesIO(data), formats=["TIFF"])
-            check_size(*picture.size, role)
-            picture.load()  # which turns a TIFF upright, and no other format
-            stored = _samples_of(picture)
-        except InputError:
-            raise
-        except (OSError, ValueError, KeyError, SyntaxError):
-            raise _unsupported(role, kind) from None
-        stored = replace(stored, samples=turned_back(stored.samples, metadata.orientation))
-    return _photo(stored, metadata, resolution, "TIFF", unread)
+        metadata, kind = tiff_metadata(data), f"a TIFF with {unusual}"
+    try:
+        picture = Image.open(io.BytesIO(data), formats=["TIFF"])
+        check_size(*picture.size, role)
+        picture.load()  # which turns a TIFF upright, and no other format
+        stored = _samples_of(picture)
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, SyntaxError):
+        raise _unsupported(role, kind) from None
+    samples = turned_back(stored.samples, metadata.orientation)
+    return _photo(replace(stored, samples=samples), metadata)
 
 
 def _from_heic(data: bytes, role: str) -> Photo:
@@ -158,9 +154,8 @@ def _from_heic(data: bytes, role: str) -> Photo:
     file = import_module(name).open_heif(io.BytesIO(data), convert_hdr_to_8bit=False)
     check_size(file.size[0], file.size[1], role)
     stored = _plain(np.array(file), file.info.get("icc_profile"))
-    metadata = metadata_of(file.info, [] if stored.profile else _nclx(data))
-    upright = replace(metadata, orientation=1)  # the decoder has turned it
-    return _photo(stored, upright, None, "HEIC", [_FIRST_ONLY] * (len(file) > 1))
+    metadata = metadata_of("HEIC", file.info, [] if stored.profile else _nclx(data), len(file) > 1)
+    return _photo(stored, metadata.upright())  # the decoder has turned it
 
 
 def _from_pillow(data: bytes, role: str) -> Photo:
@@ -183,7 +178,7 @@ def _from_pillow(data: bytes, role: str) -> Photo:
     least_bits *= data[24] if format == "PNG" else 1  # its depth
     if 8 * len(data) < least_bits and marker < _FIRST_ARITHMETIC_FRAME:
         raise EOFError
-    unread = [_FIRST_ONLY] * (format != "JPEG" and getattr(picture, "is_animated", False))
+    frames = format != "JPEG" and getattr(picture, "is_animated", False)
     picture.load()
     info, deep = picture.info, _deep_samples(data, format)
     stored = _samples_of(picture) if deep is None else _plain(deep, info.get("icc_profile"))
@@ -192,11 +187,7 @@ def _from_pillow(data: bytes, role: str) -> Photo:
     if format == "BMP" and data[14] == 124 and data[70:74] == b"DEBM":  # Pillow skips its profile
         start, length = struct.unpack_from("<2I", data, 126)
         stored = replace(stored, profile=data[14 + start :][:length])
-    across, down = map(
-        float, info.get("dpi") or info.get("aspect") or info.get("jfif_density", (0, 0))
-    )
-    resolution = Resolution.of(across, down, "inch" if "dpi" in info else None)
-    photo = _photo(stored, metadata_of(info, chunks), resolution, format, unread)
+    photo = _photo(stored, metadata_of(format, info, chunks, frames))
     return _as_jpeg(photo, picture, data) if isinstance(picture, JpegImageFile) else photo
 
 
@@ -204,15 +195,14 @@ def _as_jpeg(photo: Photo, picture: JpegImageFile, data: bytes) -> Photo:
     """With what it takes to compress it as it was."""
     info = picture.info
     if not picture.quantization:
-        return replace(photo, jpeg_settings=LOSSLESS if picture.mode != "CMYK" else None)
+        return photo.with_metadata(jpeg_settings=LOSSLESS if picture.mode != "CMYK" else None)
     # Colour that was thinned in a way that Pillow cannot write is saved in full.
     own = {"qtables": picture.quantization, "subsampling": max(get_sampling(picture), 0)}
     own |= {"progressive": "progressive" in info}
     is_ycbcr = picture.mode == "RGB" and (
         "jfif" in info or info.get("adobe_transform", picture.layer[0][0] != ord("R"))
     )
-    metadata = replace(photo.metadata, jpeg=data if is_ycbcr else b"")
-    return replace(photo, jpeg_settings=own, metadata=metadata)
+    return photo.with_metadata(jpeg_settings=own, jpeg=data if is_ycbcr else b"")
 
 
 def _deep_samples(data: bytes, format: str) -> Array | None:
@@ -268,25 +258,12 @@ def _plain(samples: Array, profile: bytes | None) -> Stored:
     return Stored(samples, usual_levels(samples), extra=extra, profile=profile or None)
 
 
-def _photo(
-    stored: Stored,
-    metadata: Metadata,
-    resolution: Resolution | None,
-    format: str,
-    unread: list[str],
-) -> Photo:
-    if metadata.orientation not in range(1, 9):
-        metadata = replace(metadata, orientation=1)
+def _photo(stored: Stored, metadata: Metadata) -> Photo:
     if stored.model not in ("cmyk", "lab"):
         grey = stored.palette is None and stored.colours.shape[2] < 3
         stored = replace(stored, profile=declared_profile(metadata, stored.profile, grey))
-    return Photo.of(
-        replace(stored, samples=turned_upright(stored.samples, metadata.orientation)),
-        resolution=resolution and resolution.turned(metadata.orientation),
-        format=format,
-        unread=tuple(unread),
-        metadata=metadata,
-    )
+    samples = turned_upright(stored.samples, metadata.orientation)
+    return Photo.of(replace(stored, samples=samples), metadata)
 
 
 def _jpeg_frame(data: bytes) -> tuple[int, int]:

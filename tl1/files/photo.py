@@ -21,24 +21,27 @@ class Photo(Decoded):
     """Its fields are those of `Decoded`."""
 
     @classmethod
-    def of(cls, stored: Stored, **fields: Any) -> "Photo":
+    def of(cls, stored: Stored, metadata: Metadata | None = None) -> "Photo":
         pixels, alpha = stored.shown()
         profile = None if stored.model in ("cmyk", "lab") else stored.profile
-        return cls(pixels, alpha, profile, None if stored.is_plain else stored, **fields)
+        return cls(
+            pixels, alpha, profile, None if stored.is_plain else stored, metadata or Metadata()
+        )
 
     def with_samples(self, stored: Stored) -> "Photo":
         """The same file with other samples in it."""
-        kept = "resolution", "format", "unread", "jpeg_settings", "metadata"
-        return Photo.of(stored, **{name: getattr(self, name) for name in kept})
+        return Photo.of(stored, self.metadata)
+
+    def with_metadata(self, **changes: Any) -> "Photo":
+        return replace(self, metadata=replace(self.metadata, **changes))
 
     def finely_compressed(self) -> "Photo":
         """For when every pixel is to change: a JPEG's own coarse steps would undo the gain."""
-        if not self.jpeg_settings or self.jpeg_settings == LOSSLESS:
+        if not (own := self.metadata.jpeg_settings) or own == LOSSLESS:
             return self
-        own = self.jpeg_settings["qtables"]
-        tables = {n: [min(step, _FINE_STEP) for step in table] for n, table in own.items()}
-        settings = self.jpeg_settings | {"qtables": tables, "subsampling": 0}
-        return replace(self, jpeg_settings=settings, metadata=replace(self.metadata, jpeg=b""))
+        tables = {n: [min(step, _FINE_STEP) for step in t] for n, t in own["qtables"].items()}
+        settings = own | {"qtables": tables, "subsampling": 0}
+        return self.with_metadata(jpeg_settings=settings, jpeg=b"")
 
     def shrunk(self, size: int) -> "Photo":
         """Itself, or an 8-bit copy whose longer side is `size` if that is smaller."""
@@ -62,9 +65,7 @@ class Photo(Decoded):
         """It has no metadata, since a place on a map would no longer be true of it."""
         alpha = None if self.alpha is None else self.alpha[window]
         stored = self.stored and self.stored.cropped(window)
-        return replace(
-            self, pixels=self.pixels[window], alpha=alpha, stored=stored, metadata=Metadata()
-        )
+        return Photo(self.pixels[window], alpha, self.profile, stored)
 
     def encoded(self, format: str = "PNG") -> bytes:
         """A PNG, TIFF or JPEG file, with its metadata, less a camera's location and thumbnails."""
@@ -72,4 +73,4 @@ class Photo(Decoded):
 
     def losses(self, format: str) -> list[str]:
         """In sentences, what `encoded` would not keep of the file that this was read from."""
-        return [*self.unread, *lost_in(self, format)]
+        return [*self.metadata.unread, *lost_in(self, format)]

@@ -1,6 +1,5 @@
 """Restoring a whole photograph, in its file's own type and range."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -31,7 +30,7 @@ def restore_photo(
     if stored.palette is not None:
         stored = Photo(photo.pixels, photo.alpha, photo.profile).as_stored()
         notes.append(_PALETTE)
-    before = replace(photo.finely_compressed(), unread=(*photo.unread, *notes))
+    before = photo.finely_compressed().with_metadata(unread=(*photo.metadata.unread, *notes))
     hidden = np.zeros(photo.shape, bool) if photo.alpha is None else photo.alpha == 0
     if hidden.all():
         raise InputError("The image is transparent all over, so there is nothing to restore.")

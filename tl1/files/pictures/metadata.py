@@ -8,8 +8,8 @@ import struct
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 from xml.dom import minidom
 from xml.parsers.expat import ExpatError
 
@@ -70,23 +70,59 @@ _AS_EXIF: dict[Any, int] = {
 }
 
 
+class Resolution(NamedTuple):
+    """Pixels to the unit. A TIFF may leave the unit unnamed."""
+
+    across: float
+    down: float
+    unit: str | None
+
+    @classmethod
+    def of(cls, across: float, down: float, unit: str | None) -> "Resolution | None":
+        """None for what programs write when they know none."""
+        if not (0 < across < 1e7 and 0 < down < 1e7) or across == down == 1:
+            return None
+        if unit == "inch":  # PNG counts whole pixels to the metre, so 600 comes as 599.9988
+            across, down = (
+                round(v) or v if abs(v - round(v)) < 0.013 else v for v in (across, down)
+            )
+        return cls(across, down, unit)
+
+    @property
+    def dpi(self) -> tuple[float, float] | None:
+        factor = 1 if self.unit == "inch" else 2.54
+        return (factor * self.across, factor * self.down) if self.unit else None
+
+
 @dataclass(frozen=True, eq=False)
 class Metadata:
+    """All of a file but the samples of its first picture."""
+
+    format: str = "PNG"
     tags: Tags = field(default_factory=dict)  # EXIF's, or those of a TIFF's first page
     orientation: int = 1  # EXIF's number for how the stored picture was turned upright
+    resolution: Resolution | None = None  # of the picture as it is stored
+    unread: tuple[str, ...] = ()  # what the file held and this does not, in sentences
     chunks: tuple[bytes, ...] = ()  # for a PNG: each is its four letters and its content
     order: str = "<"  # of a TIFF's bytes, in which its later pages are stored
     later_pages: tuple[Page, ...] = ()
     later_planes: bytes = b""  # of a stack that has no page for each
     jpeg: bytes = b""  # the file, if it is a JPEG in YCbCr; only its pixels are used
+    jpeg_settings: dict[str, Any] | None = None  # Pillow's, to save a JPEG at its own quality
 
     @property
     def is_stack(self) -> bool:
         return bool(self.later_pages or self.later_planes)
 
+    def upright(self) -> "Metadata":
+        """For a file that stores the picture as it is shown."""
+        if (own := self.resolution) and self.orientation > 4:
+            own = Resolution(own.down, own.across, own.unit)
+        return replace(self, orientation=1, resolution=own)
 
-def metadata_of(info: dict[Any, Any], chunks: list[bytes]) -> Metadata:
-    """From Pillow's `info` on any file but a TIFF, and the chunks of a PNG."""
+
+def metadata_of(format: str, info: dict[Any, Any], chunks: list[bytes], frames: bool) -> Metadata:
+    """From Pillow's `info` on any file but a TIFF, a PNG's chunks, and whether it has `frames`."""
     # By keyword, so that a file of many compressed texts has only a few of them unpacked.
     named = {chunk[4:84].split(b"\0")[0]: chunk for chunk in chunks if chunk[:4] in TEXT_CHUNKS}
     texts = {key: _png_text(named[key]) for key in (_RAW_EXIF, _PNG_XMP, *_AS_EXIF) if key in named}
@@ -103,8 +139,15 @@ def metadata_of(info: dict[Any, Any], chunks: list[bytes]) -> Metadata:
     kept = [chunk for chunk in chunks if chunk[:4] in COLOUR_CHUNKS]
     kept += [named[keyword] for keyword in _PNG_KEYWORDS if keyword in named]
     in_xmp = re.search(rb'tiff:Orientation(?:="|>)([1-8])', text(tags, XMP))
-    orientation = number(tags, Base.Orientation, int(in_xmp[1]) if in_xmp else 1)
-    return Metadata(cleaned(tags, texts), orientation, tuple(kept))
+    orientation = orientation_in(tags, int(in_xmp[1]) if in_xmp else 1)
+    across, down = info.get("dpi") or info.get("aspect") or info.get("jfif_density", (0, 0))
+    resolution = Resolution.of(float(across), float(down), "inch" if "dpi" in info else None)
+    unread = ("Only the first of the file's pictures is kept.",) * frames
+    return Metadata(format, cleaned(tags, texts), orientation, resolution, unread, tuple(kept))
+
+
+def orientation_in(tags: Tags, default: int = 1) -> int:
+    return code if 1 <= (code := number(tags, Base.Orientation, default)) <= 8 else 1
 
 
 def cleaned(tags: Tags, texts: dict[bytes, bytes] | None = None) -> Tags:

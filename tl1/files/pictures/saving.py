@@ -3,6 +3,7 @@
 import io
 import struct
 import zlib
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -12,9 +13,9 @@ from PIL.ExifTags import Base
 from tl1.arrays import Array
 from tl1.errors import InputError
 from tl1.files.pictures.colour_spaces import is_hdr
-from tl1.files.pictures.decoded import Decoded, Resolution
+from tl1.files.pictures.decoded import Decoded
 from tl1.files.pictures.jpeg_planes import with_own_planes
-from tl1.files.pictures.metadata import COLOUR_CHUNKS, DESCRIPTIVE, IPTC, XMP
+from tl1.files.pictures.metadata import COLOUR_CHUNKS, DESCRIPTIVE, IPTC, XMP, Metadata, Resolution
 from tl1.files.pictures.stored import Stored, turned_back
 from tl1.files.pictures.tags import RATIONAL, SHORT, Page, Tag, text, tiff_file
 from tl1.files.pictures.tiff_saving import PLACE_ON_MAP, describes_a_stack, tiff_of
@@ -41,7 +42,10 @@ def _is_too_long(shape: tuple[int, int], format: str) -> bool:
 
 
 def encode(photo: Decoded, format: str) -> bytes:
+    """A JPEG or a TIFF stays the way up that it was stored, to fit its blocks or its map."""
     require_writable(photo.shape, format)
+    if format == "PNG" or format != photo.metadata.format:
+        photo = replace(photo, metadata=photo.metadata.upright())
     return {"PNG": _png, "TIFF": tiff_of, "JPEG": _jpeg}[format](photo)
 
 
@@ -77,22 +81,22 @@ def lost_in(photo: Decoded, format: str) -> list[str]:
         losses.append(f"{format} holds only the first page. TIFF keeps them all.")
     if format == "JPEG":
         losses += ["JPEG has no transparency, so white shows through."] * (photo.alpha is not None)
-        if any(len(content) > _LONGEST_SEGMENT for _, content in _segments(photo)):
+        if any(len(content) > _LONGEST_SEGMENT for _, content in _segments(photo.metadata)):
             losses.append("Some of the metadata is too long for JPEG. PNG and TIFF keep it.")
-        losses += [JPEG_LOSS] * (photo.jpeg_settings != LOSSLESS)
+        losses += [JPEG_LOSS] * (photo.metadata.jpeg_settings != LOSSLESS)
     return losses
 
 
-def _exif(photo: Decoded, orientation: int) -> bytes:
+def _exif(metadata: Metadata) -> bytes:
     """Empty if there is nothing to say."""
-    own, wanted = photo.metadata.tags, DESCRIPTIVE - {XMP, IPTC}
-    if photo.format == "TIFF" and describes_a_stack(own):
+    own, wanted = metadata.tags, DESCRIPTIVE - {XMP, IPTC}
+    if metadata.format == "TIFF" and describes_a_stack(own):
         wanted -= {Base.ImageDescription}
     tags = {code: tag for code, tag in own.items() if code in wanted}
-    if not tags and orientation == 1:
+    if not tags and metadata.orientation == 1:
         return b""
-    tags[Base.Orientation] = Tag.of(SHORT, [orientation])
-    if dpi := photo.resolution and photo.resolution.turned(orientation).dpi:
+    tags[Base.Orientation] = Tag.of(SHORT, [metadata.orientation])
+    if dpi := metadata.resolution and metadata.resolution.dpi:
         for code, value in zip((Base.XResolution, Base.YResolution), dpi, strict=True):
             tags[code] = Tag.of(RATIONAL, [[round(100 * value), 100]])
         tags[Base.ResolutionUnit] = Tag.of(SHORT, [2])  # the inch
@@ -115,41 +119,36 @@ def _has_inks(photo: Decoded) -> bool:
 
 
 def _jpeg(photo: Decoded) -> bytes:
-    """The way up that it was stored, so that its blocks and its tables fit it as they did."""
-    stored, profile, orientation = photo.as_stored(), photo.profile, _jpeg_orientation(photo)
+    stored, profile, metadata = photo.as_stored(), photo.profile, photo.metadata
     pixels, mode = to_depth(photo.pixels, np.uint8), "L" if photo.pixels.ndim == 2 else "RGB"
     if _has_inks(photo):
         pixels, mode, profile = to_depth(stored.colours[..., :4], np.uint8), "CMYK", stored.profile
     elif photo.alpha is not None:
         pixels = to_depth(Decoded(photo.pixels, photo.alpha).floats(), np.uint8)
-    pixels, file = turned_back(pixels, orientation), io.BytesIO()
-    if photo.jpeg_settings == LOSSLESS:
+    pixels, file = turned_back(pixels, metadata.orientation), io.BytesIO()
+    if metadata.jpeg_settings == LOSSLESS:
         import imagecodecs
 
         bare = bytes(imagecodecs.jpeg8_encode(pixels, lossless=True))
     else:
-        settings = photo.jpeg_settings or _USUAL_JPEG
-        if photo.metadata.jpeg:
-            picture = with_own_planes(pixels, photo.metadata.jpeg, settings["subsampling"])
+        settings = metadata.jpeg_settings or _USUAL_JPEG
+        if metadata.jpeg:
+            picture = with_own_planes(pixels, metadata.jpeg, settings["subsampling"])
         else:
             picture = Image.frombytes(mode, pixels.shape[1::-1], pixels)
         picture.save(file, "JPEG", **settings)
         bare = file.getvalue()
     start = 20 if bare.startswith(b"JFIF", 6) else 2  # that marker must stay first
     head = bare[:start]
-    if start > 2 and (resolution := photo.resolution and photo.resolution.turned(orientation)):
+    if start > 2 and (resolution := metadata.resolution):
         density = _density(resolution, 1, 2**16 - 1)
         head = head[:13] + struct.pack(">B2H", bool(resolution.unit), *density) + head[18:]
     framed = (
         struct.pack(">2BH", 0xFF, marker, len(content) + 2) + content
-        for marker, content in _segments(photo) + _icc(profile or b"")
+        for marker, content in _segments(metadata) + _icc(profile or b"")
         if len(content) <= _LONGEST_SEGMENT
     )
     return b"".join([head, *framed, bare[start:]])
-
-
-def _jpeg_orientation(photo: Decoded) -> int:
-    return photo.metadata.orientation if photo.format == "JPEG" else 1
 
 
 def _icc(profile: bytes) -> list[tuple[int, bytes]]:
@@ -159,29 +158,29 @@ def _icc(profile: bytes) -> list[tuple[int, bytes]]:
     return [(0xE2, b"ICC_PROFILE\0" + bytes([n, len(parts)]) + p) for n, p in enumerate(parts, 1)]
 
 
-def _segments(photo: Decoded) -> list[tuple[int, bytes]]:
+def _segments(metadata: Metadata) -> list[tuple[int, bytes]]:
     """A JPEG's markers for EXIF, XMP and IPTC, each with its content."""
-    iptc = text(photo.metadata.tags, IPTC)
+    iptc = text(metadata.tags, IPTC)
     resource = b"Photoshop 3.0\0" + b"8BIM\4\4\0\0" + len(iptc).to_bytes(4)
     kinds = (
-        (0xE1, b"Exif\0\0", _exif(photo, _jpeg_orientation(photo))),
-        (0xE1, b"http://ns.adobe.com/xap/1.0/\0", text(photo.metadata.tags, XMP)),
+        (0xE1, b"Exif\0\0", _exif(metadata)),
+        (0xE1, b"http://ns.adobe.com/xap/1.0/\0", text(metadata.tags, XMP)),
         (0xED, resource, iptc + bytes(len(iptc) % 2)),
     )
     return [(marker, name + content) for marker, name, content in kinds if content]
 
 
 def _png(photo: Decoded) -> bytes:
-    stored, chunks = photo.as_stored(), list(photo.metadata.chunks)
-    own_colours = photo.format == "PNG" and any(chunk[:4] in COLOUR_CHUNKS for chunk in chunks)
+    stored, metadata, chunks = photo.as_stored(), photo.metadata, list(photo.metadata.chunks)
+    own_colours = metadata.format == "PNG" and any(chunk[:4] in COLOUR_CHUNKS for chunk in chunks)
     if photo.profile and not own_colours:
         chunks.append(b"iCCPICC profile\0\0" + zlib.compress(photo.profile))
-    if resolution := photo.resolution:
+    if resolution := metadata.resolution:
         density = _density(resolution, 1 / 0.0254, 2**31 - 1)
         chunks.append(b"pHYs" + struct.pack(">2IB", *density, bool(resolution.unit)))
-    if exif := _exif(photo, 1):
+    if exif := _exif(metadata):
         chunks.append(b"eXIf" + exif)
-    if xmp := text(photo.metadata.tags, XMP):
+    if xmp := text(metadata.tags, XMP):
         chunks.append(b"iTXtXML:com.adobe.xmp" + bytes(5) + xmp)
     as_it_is = stored.palette is not None or stored.samples.dtype == bool
     samples = stored.samples[..., 0] if as_it_is else _png_samples(photo, stored)
@@ -204,10 +203,8 @@ def _png_samples(photo: Decoded, stored: Stored) -> Array:
     samples = stored.samples
     usual = stored.model == "light" and stored.colours.shape[2] in (1, 3)
     if not (usual and stored.is_ordinary and stored.extra != "premultiplied"):
-        from_file = photo.stored is not None and samples.dtype.itemsize > 1
-        deep = stored.model not in ("cmyk", "lab") and (
-            from_file or (photo.stored is None and photo.pixels.ndim == 2)
-        )
+        deep = min(samples.itemsize, photo.pixels.itemsize) > 1
+        deep &= photo.stored is not None or photo.pixels.ndim == 2
         planes = [photo.pixels] if photo.alpha is None else [photo.pixels, photo.alpha]
         samples = np.dstack([to_depth(plane, np.uint16 if deep else np.uint8) for plane in planes])
     return np.ascontiguousarray(samples[..., 0] if samples.shape[2] == 1 else samples)

@@ -10,9 +10,8 @@ import numpy as np
 from PIL.ExifTags import Base
 
 from tl1.arrays import Array
-from tl1.files.pictures.decoded import Resolution
 from tl1.files.pictures.limits import check_size
-from tl1.files.pictures.metadata import Metadata, cleaned
+from tl1.files.pictures.metadata import Metadata, Resolution, cleaned, orientation_in
 from tl1.files.pictures.stored import Extra, Stored, has_value, lab_signs_flipped, usual_levels
 from tl1.files.pictures.tags import (
     ASCII,
@@ -94,8 +93,7 @@ def read_tiff(data: bytes, role: str) -> tuple[Stored, bytes]:
         return stored, data[ends.max() :][: (planes - 1) * page.nbytes] if alone else b""
 
 
-def tiff_metadata(data: bytes, planes: bytes) -> tuple[Metadata, Resolution | None, list[str]]:
-    """Also the first page's resolution, and a sentence if later pages cannot be kept."""
+def tiff_metadata(data: bytes, planes: bytes = b"") -> Metadata:
     pages, later, unread = directories(data, PAGE_TAGS), [], []
     first, room = _cleaned(next(pages)), _MOST_SHARING * len(data)
     try:
@@ -111,9 +109,8 @@ def tiff_metadata(data: bytes, planes: bytes) -> tuple[Metadata, Resolution | No
         unread.append(f"Page {len(later) + 2} is damaged, so it and any after it are not kept.")
     across, down = (sum(fractions(first, code)) for code in (Base.XResolution, Base.YResolution))
     resolution = Resolution.of(across, down, _UNITS.get(number(first, Base.ResolutionUnit, 2)))
-    orientation = number(first, Base.Orientation, 1)
-    metadata = Metadata(first, orientation, (), byte_order(data), tuple(later), planes)
-    return metadata, resolution, unread
+    described = "TIFF", first, orientation_in(first), resolution, tuple(unread)
+    return Metadata(*described, (), byte_order(data), tuple(later), planes)
 
 
 def _cleaned(tags: Tags) -> Tags:

@@ -47,13 +47,10 @@ _STACK_DESCRIPTIONS = b"{", b"ImageJ=", b"<?xml"  # tifffile's, ImageJ's and OME
 
 
 def tiff_of(photo: Decoded) -> bytes:
-    metadata, stored, resolution = photo.metadata, photo.as_stored(), photo.resolution
-    # A place on a map refers to the pixels as they were stored.
-    before, orientation = (
-        (metadata.tags, metadata.orientation) if photo.format == "TIFF" else ({}, 1)
-    )
+    metadata, stored, orientation = photo.metadata, photo.as_stored(), photo.metadata.orientation
+    before = metadata.tags if metadata.format == "TIFF" else {}
     options = _layout(before, stored) | {"byteorder": metadata.order}
-    if resolution := resolution and resolution.turned(orientation):
+    if resolution := metadata.resolution:
         options |= {"resolution": resolution[:2], "resolutionunit": resolution.unit or "none"}
     tags, pieces = _page(
         replace(stored, samples=turned_back(stored.samples, orientation)), before, options

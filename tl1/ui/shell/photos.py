@@ -67,7 +67,7 @@ def _saved_name(original: str, done: str, format: str) -> str:
 
 def format_control(page: Settings, photo: Photo) -> str:
     """It opens on the photograph's own format, if that can be written."""
-    first = photo.format if photo.format in _SUFFIXES else "PNG"
+    first = photo.metadata.format if photo.metadata.format in _SUFFIXES else "PNG"
     formats = {format: format for format in (first, *_SUFFIXES)}
     format = page.choose(f"{OF_PHOTO}format", "Format", formats, buttons=True)
     st.caption(JPEG_LOSS)
