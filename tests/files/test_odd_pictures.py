@@ -61,6 +61,14 @@ def test_a_stray_mark_on_a_transparent_background_vanishes():
     assert f"{HOLE.sum()} pixels" in result.reason
 
 
+def test_premultiplied_colour_is_limited_by_its_alpha_unless_that_is_opaque():
+    alpha = np.where(np.arange(64) < 32, 1, 0.25) * np.ones((64, 1))
+    samples = np.float32(np.dstack([np.full(CAT.shape, 1.05) * alpha[..., None], alpha]))
+    photo = read_photo(tiff(samples, photometric="rgb", extrasamples=["assocalpha"]))
+    painted = photo.as_stored().painted(..., samples[..., :3]).colours
+    assert (painted[:, :32] == samples[:, :32, :3]).all() and (painted[:, 32:] == 0.25).all()
+
+
 def with_size(width, height, samples):
     """A TIFF whose header claims this size."""
     file = tiff(samples, photometric="rgb", compression="deflate", metadata=None)

@@ -1,7 +1,6 @@
 """Repairing a photograph at its own size, in its file's own type and range."""
 
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,11 +9,11 @@ from scipy.ndimage import distance_transform_edt, label
 from tl1.arrays import Array
 from tl1.driver import OnStep, Result
 from tl1.files.photo import Photo
-from tl1.files.pictures.stored import Levels, value_range
+from tl1.files.pictures.stored import Levels, Stored, value_range
 from tl1.imaging.inpainting.checks import checked_mask
 from tl1.imaging.inpainting.methods import NOISE, inpaint_pixels
 from tl1.imaging.inpainting.tiles import TILE, filled_in, first_guess
-from tl1.imaging.inpainting.windows import Window, bounding_box, dilated, grown, overlap, relative
+from tl1.imaging.inpainting.windows import Window, bounding_box, dilated, grown
 
 _BESIDE = 33  # transparent pixels in a square this wide around the damage are estimated with it
 _ALL = slice(None), slice(None)
@@ -47,7 +46,7 @@ class Repair:
 
     def __init__(self, photo: Photo, missing: Array, noise: Any = None, **keywords: Any) -> None:
         self.missing = checked_mask(missing, photo.shape)
-        self._stored = stored = photo.as_stored()
+        self._stored = stored = _with_alpha_repaired(photo, self.missing)
         # What lies under a transparent pixel is arbitrary, so it must not colour the repair.
         self._hidden = np.zeros(photo.shape, bool)
         if photo.alpha is not None:
@@ -62,9 +61,9 @@ class Repair:
             ratio = (stored.levels[1] - stored.levels[0]) / (self._levels[1] - low)
             self._noise = min(self._noise * ratio, 1.0)
         self._keywords = keywords
-        self.before = photo.finely_compressed() if self._noise else photo
+        self._before = photo.finely_compressed() if self._noise else photo
         # The solver gets only this part, which spares several copies of a large photograph.
-        self._part = slice(0, photo.shape[0]), slice(0, photo.shape[1])
+        self._part = _ALL
         if not self._noise and (count := np.count_nonzero(self.missing)):
             margin = max(TILE, round(2 * count**0.5))  # further than any method looks
             self._part = grown(bounding_box(self.missing), margin, photo.shape)
@@ -85,38 +84,29 @@ class Repair:
         return result
 
     def photo(self, x: Array, window: Window = _ALL) -> Photo:
-        """This part of the photograph, with an iterate of `run` in it."""
-        changed = ~self._hidden[window] if self._noise else self.missing[window]
-        shared = overlap(window, self._part, self.missing.shape)
-        wanted = ~self._hidden[shared] if self._noise else self.missing[shared]
-        colours = np.atleast_3d(x)[relative(shared, self._part)][wanted]
+        """A window that holds all that changes, with an iterate of `run` in it."""
+        changed = ~self._hidden if self._noise else self.missing
+        colours = np.atleast_3d(x)[changed[self._part]]
         if self._levels:
             colours = self._levels[0] + colours.astype(float) * (self._levels[1] - self._levels[0])
-        part = self._stored.cropped(window).painted(changed, colours)
-        part = part.made_opaque(self.missing[window])
-        if self._see_through is not None:
-            where, alpha = (each[window] for each in self._see_through)
-            part = part.with_alpha_from(where, alpha[where])
-        return self.before.with_samples(part)
+        part = self._stored.cropped(window).painted(changed[window], colours)
+        return self._before.with_samples(part)
 
-    @cached_property
-    def _see_through(self) -> tuple[Array, Array] | None:
-        """Where a repair takes the alpha of the nearest unmarked pixel, and those samples.
 
-        A mark that is transparent all over is an erased hole, and is to become opaque. A part of
-        something solid that goes on outside the mark stays opaque.
-        """
-        alpha, missing = self.before.alpha, self.missing
-        if not self._stored.extra or alpha is None or not missing.any():
-            return None
-        box = grown(bounding_box(missing), 1, missing.shape)
-        labels, _ = label(missing[box], np.ones((3, 3)))
-        where, samples = np.zeros_like(missing), self._stored.samples[..., -1].copy()
-        where[box] = missing[box] & np.isin(labels, np.unique(labels[alpha[box] >= 128]))
-        pieces, _ = label(solid := alpha[box] >= 128, np.ones((3, 3)))
-        where[box] &= ~np.isin(pieces, np.unique(pieces[solid & ~missing[box]]))
-        if not where.any():
-            return None
-        nearest = distance_transform_edt(missing[box], return_distances=False, return_indices=True)
-        samples[box] = samples[box][*nearest]
-        return where, samples
+def _with_alpha_repaired(photo: Photo, missing: Array) -> Stored:
+    """A marked pixel takes the alpha of the nearest unmarked one, with two exceptions.
+
+    A mark that is transparent all over is an erased hole, and is to become opaque. A part of
+    something solid that goes on outside the mark stays opaque.
+    """
+    stored = photo.as_stored()
+    if not stored.extra or photo.alpha is None or not missing.any():
+        return stored
+    stored, box = stored.made_opaque(missing), grown(bounding_box(missing), 1, missing.shape)
+    marked, solid, alpha = missing[box], photo.alpha[box] >= 128, stored.samples[*box, -1]
+    marks, pieces = (label(each, np.ones((3, 3)))[0] for each in (marked, solid))
+    takes = marked & np.isin(marks, marks[solid]) & ~np.isin(pieces, pieces[solid & ~marked])
+    if takes.any():
+        nearest = distance_transform_edt(marked, return_distances=False, return_indices=True)
+        alpha[takes] = alpha[*nearest[:, takes]]
+    return stored

@@ -44,8 +44,6 @@ def restore_photo(
     def with_band(band: slice, x: Array) -> Photo:
         colours[..., band] = x
         after = stored.painted(..., colours)
-        if stored.extra == "premultiplied":
-            np.minimum(after.colours, after.samples[..., -1:], out=after.colours)
         np.copyto(after.samples, stored.samples, where=hidden[..., None])
         return before.with_samples(after)
 

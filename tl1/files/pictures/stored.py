@@ -87,7 +87,7 @@ class Stored:
         return replace(self, samples=self.samples[window])
 
     def painted(self, where: Array | EllipsisType, colours: Array) -> "Stored":
-        """A copy with these colours, as near as its type allows, `where` it says."""
+        """A copy with these colours, as near as its type and its alpha allow, `where` it says."""
         samples = self.samples.copy()
         if self.palette is not None:
             colours = scipy.spatial.KDTree(self.palette).query(colours)[1][:, None]
@@ -96,6 +96,9 @@ class Stored:
         elif samples.dtype.kind in "iu" and colours.dtype != samples.dtype:
             limits = np.iinfo(samples.dtype)
             colours = np.rint(colours).clip(limits.min, np.nextafter(limits.max + 1.0, 0))
+        if self.extra == "premultiplied":  # an opaque pixel may be brighter than white
+            alpha = samples[where, -1:]
+            colours = np.where(alpha < self._opaque(), np.minimum(colours, alpha), colours)
         samples[where, : colours.shape[-1]] = colours
         return replace(self, samples=samples)
 
@@ -107,14 +110,6 @@ class Stored:
             return replace(self, samples=self.colours, extra=None, alpha_place=None)
         samples = self.samples.copy()
         samples[where, -1] = self._opaque()
-        return replace(self, samples=samples)
-
-    def with_alpha_from(self, where: Array, alpha: Array) -> "Stored":
-        """A copy with these samples as its alpha there."""
-        samples = self.samples.copy()
-        samples[where, -1] = alpha
-        if self.extra == "premultiplied":
-            samples[where, :-1] = np.minimum(samples[where, :-1], alpha[:, None])
         return replace(self, samples=samples)
 
     def _opaque(self) -> float:

@@ -33,16 +33,6 @@ def relative(window: Window, outer: Window) -> Window:
     return _moved(window, -outer[0].start, -outer[1].start)
 
 
-def overlap(first: Window, second: Window, shape: tuple[int, ...]) -> Window:
-    """The part of a picture that lies in both. It may be empty."""
-
-    def shared(one: slice, other: slice, length: int) -> slice:
-        starts, stops, _ = zip(one.indices(length), other.indices(length), strict=True)
-        return slice(max(starts), max(min(stops), *starts))
-
-    return shared(first[0], second[0], shape[0]), shared(first[1], second[1], shape[1])
-
-
 def _moved(window: Window, down: int, across: int) -> Window:
     rows, columns = window
     return (
