@@ -139,13 +139,13 @@ class Penalty(Tunable, ABC):
     def weights(self, t: Array) -> Array:
         """The derivative of P in each magnitude, from the right at zero."""
 
-    @abstractmethod
     def shrink(self, t: Array, step: float) -> Array:
-        """The proximal map on magnitudes."""
+        """The proximal map on magnitudes. A penalty with none leaves this out."""
+        raise NotImplementedError
 
     @property
     def has_prox(self) -> bool:
-        return True
+        return type(self).shrink is not Penalty.shrink
 
     @property
     def has_dc_form(self) -> bool:

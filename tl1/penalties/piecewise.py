@@ -31,9 +31,6 @@ class L1(SeparablePenalty):
     def weights(self, t: Array) -> Array:
         return np.ones_like(t)
 
-    def candidates(self, t: Array, step: float) -> list[Array]:
-        return [t - step]
-
     def shrink(self, t: Array, step: float) -> Array:
         return np.maximum(t - step, 0.0)
 

@@ -52,13 +52,6 @@ class L1OverL2(Penalty):
         unit = _direction(t)[0]
         return np.maximum(1 - unit.sum(axis=-1, keepdims=True) * unit, 0.0)
 
-    @property
-    def has_prox(self) -> bool:
-        return False
-
-    def shrink(self, t: Array, step: float) -> Array:
-        raise NotImplementedError
-
 
 def _direction(t: Array) -> tuple[Array, Array]:
     """t/‖t‖₂ and ‖t‖₂, without overflow. For t = 0 they are 0 and a tiny number."""

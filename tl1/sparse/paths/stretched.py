@@ -48,13 +48,6 @@ class Stretched(Penalty):
     def weights(self, t: Array) -> Array:
         return self._lengths * self.slope_in_lams(t * self._lengths / self.lam)
 
-    def shrink(self, t: Array, step: float) -> Array:
-        raise NotImplementedError("It has no proximal map.")
-
-    @property
-    def has_prox(self) -> bool:
-        return False
-
     @property
     def l1_weight(self) -> float:
         return max(self.lengths)
