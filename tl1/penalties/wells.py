@@ -1,7 +1,5 @@
 """The objective ½(x − v)² + λP(x) of a proximal map, for plotting."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from tl1.arrays import Array
@@ -16,12 +14,6 @@ def proximal_objective(
     A penalty that is not separable sees a second entry, whose input is `other`. The map moves
     that entry too, so it is minimised out.
     """
-    x, cost = _cost(penalty, step, other, reach)
-    return x, 0.5 * (x - v) ** 2 + cost
-
-
-@lru_cache(maxsize=64)
-def _cost(penalty: Penalty, step: float, other: float, reach: float) -> tuple[Array, Array]:
     half = np.r_[0, 1e-5, reach * np.linspace(0, 1, 91)[1:] ** 1.5]  # crowded at the cusp
     if penalty.separable:
         cost = step * penalty.value(half[:, None])
@@ -29,4 +21,5 @@ def _cost(penalty: Penalty, step: float, other: float, reach: float) -> tuple[Ar
         second = np.linspace(0, other, 61)
         pairs = np.stack(np.meshgrid(half, second), axis=-1)
         cost = np.min(step * penalty.value(pairs) + 0.5 * (second[:, None] - other) ** 2, axis=0)
-    return np.r_[-half[:0:-1], half], np.r_[cost[:0:-1], cost]
+    x = np.r_[-half[:0:-1], half]
+    return x, 0.5 * (x - v) ** 2 + np.r_[cost[:0:-1], cost]

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator
-from functools import lru_cache, reduce
+from functools import reduce
 
 from tl1.errors import InputError
 from tl1.penalties.formulas.notation import GREEK
@@ -42,11 +42,6 @@ def parse(text: object) -> Tree:
         raise InputError(f"A formula cannot be {text!r:.60}. Give text, such as 't/(1 + t)'.")
     if len(text) > LONGEST:
         raise InputError(f"The formula has {len(text):,} characters. Use at most {LONGEST}.")
-    return _parsed(text)
-
-
-@lru_cache(maxsize=256)
-def _parsed(text: str) -> Tree:
     if not (tokens := list(_tokens(text))):
         raise InputError("The formula is empty. Type the cost of a magnitude t, such as t/(1 + t).")
     if MAGNITUDE not in tokens:  # only then is "ta" sure to be no parameter's name
