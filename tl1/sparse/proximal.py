@@ -44,14 +44,8 @@ def prox_of(penalty: Penalty, step: float) -> Shrink:
 
 def tilted_shrink(penalty: Penalty, level: float, unit: float = 1.0) -> Shrink:
     """Soft thresholding after the concave part of the penalty is replaced by its tangent."""
-
-    def shrink(v: Array, x: Array) -> Array:
-        v = v + level * penalty.tilt(x / unit)
-        if np.iscomplexobj(v):
-            return with_signs(np.maximum(np.abs(v) - level, 0.0), v)
-        return v - np.clip(v, -level, level)
-
-    return shrink
+    soft = prox_of(L1(), level)
+    return lambda v, x: soft(v + level * penalty.tilt(x / unit), x)
 
 
 def strongest_pull(system: System) -> float:

@@ -77,13 +77,10 @@ class Descent:
             self.columns, self.X = np.flatnonzero(near), X[..., near]
             if near.any():
                 bursts -= sum(1 for _ in islice(self._iterate(levels, slacks[..., near]), bursts))
-            self._measure()
+            self.residuals = self.design.residuals(self.columns, self.X)
+            self.pulls = self.design.pulls(self.residuals)
             if not bursts or not (self.strengths > (1 + slack) * entry)[..., ~near].any():
                 return bursts > 0
-
-    def _measure(self) -> None:
-        self.residuals = self.design.residuals(self.columns, self.X)
-        self.pulls = self.design.pulls(self.residuals)
 
     def _iterate(self, levels: Levels, slacks: Array) -> Iterator[None]:
         gram, one_sided = self.design.gram(self.columns), self.design.one_sided[self.columns]
