@@ -51,10 +51,6 @@ class Measured(Observed):
         unit = root_mean_square(b / norm) or 1.0
         return cls(shape, np.arange(b.size), b / norm / unit, unit, operator=A / norm, norm=norm)
 
-    @property
-    def largest_rank(self) -> int:
-        return super().largest_rank if self.index.size < math.prod(self.shape) else min(self.shape)
-
     def fill(self, X: Array) -> Array:
         """B(X) = X + μ𝒜*(b − 𝒜X), with μ = 1/‖𝒜‖²."""
         residual = self.values - self.operator.matvec(X.ravel())

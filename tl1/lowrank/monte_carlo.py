@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tl1.arrays import Array
+from tl1.arrays import Array, relative_error
 from tl1.driver import Iterates
 from tl1.lowrank.ranks import eigengap_rank
 from tl1.lowrank.subspace import Subspace, Triplets
@@ -55,7 +55,7 @@ def sampled_iterates(task: MatrixTask, rule: Rule, rank: int) -> Iterates:
             rank, estimate = gap or rank, gap is None
         kept, threshold = rule(triplets, rank)
         previous, X = X, triplets.matrix(kept)
-        change = float(np.linalg.norm(X - previous) / (np.linalg.norm(previous) or 1.0))
+        change = relative_error(X, previous)
         passed = int(np.count_nonzero(kept))
         yield observed.report(X, passed, threshold, change)
         if change <= task.tol and passed:

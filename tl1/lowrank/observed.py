@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from tl1.arrays import Array, real_array, require_dimensions
+from tl1.arrays import Array, real_array, relative_error, require_dimensions
 from tl1.driver import Iterate
 from tl1.errors import InputError
 from tl1.lowrank.ranks import MAX_ENTRIES, largest_rank
@@ -65,8 +65,7 @@ class Observed:
         return X
 
     def misfit(self, X: Array) -> float:
-        distance = np.linalg.norm(X.take(self.index) - self.values)
-        return float(distance / (np.linalg.norm(self.values) or 1.0))
+        return relative_error(X.take(self.index), self.values)
 
     def restored(self, X: Array) -> Array:
         x = self.offset + self.unit * X

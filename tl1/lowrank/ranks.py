@@ -22,6 +22,7 @@ def freedom_ratio(shape: tuple[int, ...], rank: int, observed: int) -> float:
 
 def largest_rank(shape: tuple[int, ...], observed: int) -> int:
     """The largest rank whose freedom ratio is at most 1."""
+    observed = min(observed, math.prod(shape))  # general measurements can outnumber the entries
     return math.floor((sum(shape) - math.sqrt(sum(shape) ** 2 - 4 * observed)) / 2)
 
 

@@ -1,6 +1,7 @@
 """The table of matrix completion solvers."""
 
 from dataclasses import replace
+from functools import partial
 
 from tl1.lowrank.auto import auto
 from tl1.lowrank.classical import factorization, lrgeomcg, nuclear, sirls
@@ -49,9 +50,10 @@ RESCALE = Parameter(
     "Scale γ to the data",
     "Off, the smoothing starts as in the released code: too low for a matrix with large entries.",
 )
+_solver = partial(Solver, max_iter=3000, tol=1e-9)
 
 SOLVERS: dict[str, Solver[MatrixTask]] = by_name(
-    Solver(
+    _solver(
         "auto",
         "Automatic",
         "Reweighted least squares with a falling threshold. Entries that it holds out tell it "
@@ -59,9 +61,8 @@ SOLVERS: dict[str, Solver[MatrixTask]] = by_name(
         "Kümmerle and Mayrink Verdun's MatrixIRLS, with validation added here",
         auto,
         max_iter=1000,
-        tol=1e-9,
     ),
-    Solver(
+    _solver(
         "ts1",
         "TS1, fixed parameters",
         "Puts the observed entries back and applies the penalty's threshold to the singular "
@@ -71,10 +72,8 @@ SOLVERS: dict[str, Solver[MatrixTask]] = by_name(
         SEPARABLE_PROX,
         TL1(a=100),
         (LAM, ACCELERATE, FULL_SVD),
-        max_iter=3000,
-        tol=1e-9,
     ),
-    Solver(
+    _solver(
         "ts1-s1",
         "TS1-s1",
         "TS1 that chooses λ in each step, so that as many singular values pass as the rank allows.",
@@ -83,10 +82,8 @@ SOLVERS: dict[str, Solver[MatrixTask]] = by_name(
         only(TL1),
         TL1(a=1),
         (MAX_RANK, ACCELERATE, FULL_SVD, MONTE_CARLO),
-        max_iter=3000,
-        tol=1e-9,
     ),
-    Solver(
+    _solver(
         "ts1-s2",
         "TS1-s2",
         "TS1 that chooses both λ and a, on the border where the threshold curve is about to jump. "
@@ -96,10 +93,8 @@ SOLVERS: dict[str, Solver[MatrixTask]] = by_name(
         only(TL1),
         TL1(),
         (MAX_RANK, ACCELERATE, FULL_SVD, MONTE_CARLO),
-        max_iter=3000,
-        tol=1e-9,
     ),
-    Solver(
+    _solver(
         "nuclear",
         "Nuclear norm",
         "The convex method: the least sum of singular values. It needs more entries than the rest.",
@@ -111,7 +106,7 @@ SOLVERS: dict[str, Solver[MatrixTask]] = by_name(
         max_iter=2000,
         tol=1e-7,
     ),
-    Solver(
+    _solver(
         "irls",
         "IRLS (Schatten-q)",
         "A sequence of weighted least-squares problems for Lp on the singular values.",
@@ -120,29 +115,24 @@ SOLVERS: dict[str, Solver[MatrixTask]] = by_name(
         only(Lp),
         Lp(p=0.5),
         max_iter=300,
-        tol=1e-9,
     ),
-    Solver(
+    _solver(
         "factorization",
         "Factorization",
         "Fits two thin factors in turn, with no SVD. Given no rank, it takes the one that the "
         "automatic solver finds.",
         "Wen, Yin and Zhang's LMaFit",
         factorization,
-        max_iter=3000,
-        tol=1e-9,
     ),
-    Solver(
+    _solver(
         "lrgeomcg",
         "LRGeomCG",
         "Conjugate gradients along the surface of the matrices of one rank. Given no rank, it "
         "takes the one that the automatic solver finds.",
         "Vandereycken, Low-Rank Matrix Completion by Riemannian Optimization",
         lrgeomcg,
-        max_iter=3000,
-        tol=1e-9,
     ),
-    Solver(
+    _solver(
         "sirls",
         "sIRLS-q",
         "Reweighted least squares with a single gradient step for each weight: cheap steps, and "
@@ -153,7 +143,6 @@ SOLVERS: dict[str, Solver[MatrixTask]] = by_name(
         Lp(p=0.5),
         (RESCALE,),
         max_iter=5000,
-        tol=1e-9,
     ),
 )
 

@@ -37,18 +37,14 @@ class Schedule:
     def __init__(self, rank: int, estimate: bool, gradual: bool, floor: float | None = None):
         self.rank, self.threshold = rank, np.inf
         self.gradual, self._estimate, self._floor = gradual, estimate, floor
-        self._rested = 0
+        self.rested = 0  # steps for which the threshold has been at its floor
         self._mark, self._stalled = np.inf, 0
         self._restarts = RESTARTS if gradual and floor is None and not estimate else 0
-
-    @property
-    def resting(self) -> bool:
-        return self._rested > 0
 
     def advance(self, triplets: Triplets, kept: int) -> None:
         values = triplets.values
         # A mean away from zero makes a gap after the first value, so that one is believed last.
-        if self._rested > 50:
+        if self.rested > 50:
             self.cut_at_gap(values, lowest=1, highest=0.75 * self.rank)
         elif kept >= 0.8 * self.rank:
             self.cut_at_gap(values[:kept], lowest=2, highest=0.75 * kept)
@@ -57,7 +53,7 @@ class Schedule:
         lowered = decay * min(self.threshold, values[0]) if self.gradual else 0.0
         floor = triplets.beyond(self.rank) if self._floor is None else self._floor
         self.threshold = max(lowered, floor, 1e-14 * values[0])
-        self._rested = self._rested + 1 if self.threshold > lowered else 0
+        self.rested = self.rested + 1 if self.threshold > lowered else 0
         self._restart_if_stalled(values[kept // 2])
 
     def _restart_if_stalled(self, middle: float) -> None:
@@ -67,7 +63,7 @@ class Schedule:
             self._mark, self._stalled = self.threshold, 0
         elif self._stalled > STALL and self._restarts:
             self._mark = self.threshold = middle
-            self._stalled, self._rested, self._restarts = 0, 0, self._restarts - 1
+            self._stalled, self.rested, self._restarts = 0, 0, self._restarts - 1
 
     def cut_at_gap(self, values: Array, lowest: int, highest: float) -> bool:
         """Lower an overestimated rank to the eigengap, once."""
@@ -106,7 +102,7 @@ def threshold_iterates(
         if change > max(tol, 1e-5 * misfit):
             continue
         if misfit <= max(NEGLIGIBLE_MISFIT, tol) or (
-            schedule.resting and not schedule.cut_at_gap(triplets.values, 1, rank - 1)
+            schedule.rested and not schedule.cut_at_gap(triplets.values, 1, rank - 1)
         ):
             return task.judge(observed, X, rank)
 
