@@ -9,7 +9,7 @@ from scipy import ndimage
 from tl1.arrays import Array
 from tl1.errors import InputError
 from tl1.files.images import Source, read_photo
-from tl1.files.mark_edges import has_two_tones, marks_in
+from tl1.files.mark_edges import marks_in
 from tl1.files.marked_copies import changes_in_copy, greatest_channel, paint_in_copy
 from tl1.files.photo import Photo
 from tl1.imaging.pixels import white_level
@@ -156,7 +156,7 @@ def _white_part(mask: Photo, opaque: Array) -> Array | None:
     # On a clear layer, the colour of a stroke's soft edge is a little off, from rounding.
     if np.ptp(strength) <= (_TINT * top if opaque.mean() <= 0.5 else 0):
         return np.full(mask.shape, bool(pixels[opaque].any()))
-    if not has_two_tones(strength) and _is_photograph(strength):
+    if _is_photograph(strength):
         return None
     marked = marks_in(strength, lossy=mask.metadata.format == "JPEG")
     return ~marked if on_white else marked

@@ -16,7 +16,7 @@ _RIPPLE = 16  # pixels: a faint patch that is smaller is a JPEG's ripple
 def marks_in(strength: Array, lossy: bool = False) -> Array:
     """Labels mark whatever is not the ground. A soft-edged mark ends at half its own strength."""
     low, high = float(strength.min()), float(strength.max())
-    if has_two_tones(strength) or not (lossy or _has_slopes(strength)):
+    if not (lossy or _has_slopes(strength)):
         return strength > strength.min()
     ground = min(float(np.median(strength[::4, ::4])), low + _FAINTEST * (high - low))
     labels, _ = ndimage.label(marked := strength > ground + _FAINTEST * (high - ground))
@@ -55,10 +55,6 @@ def _greatest(values: Array, labels: Array) -> Array:
     greatest = np.full(labels.max() + 1, values.min())
     np.maximum.at(greatest, labels, values)
     return greatest
-
-
-def has_two_tones(strength: Array) -> bool:
-    return bool(((strength == strength.min()) | (strength == strength.max())).all())
 
 
 def _has_slopes(strength: Array) -> bool:
