@@ -4,12 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import scipy  # which loads each of its parts when that is first used
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator
 
-from tl1.arrays import Array
 from tl1.parameters import Tunable, random_generator, tunable
+from tl1.problems.sensing import dct_rows
 
 _LONGEST_MIXTURE, _BLOCK, _GAP = 1024, 64, 8
 
@@ -64,14 +62,7 @@ class Measuring(Tunable):
             return self.matrix(n, seed)
         rng = random_generator(seed, 6)
         signs, rows = rng.choice([-1.0, 1.0], n), rng.permutation(n)[: self.count(n)]
-
-        def forward(x: Array) -> Array:
-            return scipy.fft.dct(signs * x.ravel(), norm="ortho")[rows]
-
-        def backward(y: Array) -> Array:
-            return signs * scipy.fft.idct(np.bincount(rows, y.ravel(), n), norm="ortho")
-
-        return LinearOperator((len(rows), n), forward, backward, dtype=float)
+        return dct_rows(rows, n, signs)
 
     def count(self, n: int) -> int:
         return max(round(n * self.percent / 100), 1)

@@ -55,17 +55,22 @@ def _blur(kernel: Callable[[Array], Array], rng: Generator, m: int, n: int, widt
 
 def partial_dct_operator(rng: Generator, m: int, n: int) -> LinearOperator:
     """m random rows of the orthonormal DCT of length n, applied without storing them."""
-    rows = np.sort(rng.choice(n, m, replace=False))
+    return dct_rows(np.sort(rng.choice(n, m, replace=False)), n)
+
+
+def dct_rows(rows: Array, n: int, signs: Array | float = 1.0) -> LinearOperator:
+    """These rows of the orthonormal DCT, whose columns are multiplied by `signs`."""
 
     def forward(x: Array) -> Array:
-        return scipy.fft.dct(x, axis=0, norm="ortho")[rows]
+        return scipy.fft.dct(signs * x.T, norm="ortho").T[rows]
 
     def backward(y: Array) -> Array:
         spectrum = np.zeros((n, *y.shape[1:]))
         spectrum[rows] = y
-        return scipy.fft.idct(spectrum, axis=0, norm="ortho")
+        return (signs * scipy.fft.idct(spectrum.T, norm="ortho")).T
 
-    return LinearOperator((m, n), forward, backward, matmat=forward, rmatmat=backward, dtype=float)
+    shape = len(rows), n
+    return LinearOperator(shape, forward, backward, matmat=forward, rmatmat=backward, dtype=float)
 
 
 FAMILIES = {
