@@ -58,6 +58,12 @@ def test_a_wandering_run_starts_again():
     assert 1 <= np.sum(thresholds[1:] > 5 * thresholds[:-1]) <= 2
 
 
+def test_ts1_cuts_the_rank_at_the_eigengap_in_noise():
+    M, truth = CompletionProblem(60, 60, rank=4, sampling=0.5, noise=0.01).draw(0)
+    result = complete(M, solver="ts1-s2")
+    assert result.details["rank"] == 4 and relative_error(result.x, truth) < 0.01
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_auto_stops_at_the_noise(seed):
     M, truth = CompletionProblem(noise=0.01).draw(seed)
