@@ -252,3 +252,10 @@ def test_a_feathered_blob_keeps_its_thin_tail(width, blur):
 def test_marks_must_name_a_part_of_the_mask(mask, marks):
     with pytest.raises(InputError, match=f"no {marks} part"):
         read_mask(saved(mask), HOLE.shape, Photo(RGB), marks)
+
+
+@pytest.mark.parametrize("width", [2, 3])
+def test_a_jpeg_keeps_a_thin_faint_line(width):
+    line = (ROWS >= 88) & (88 + width > ROWS) & (abs(COLUMNS - 160) < 40)
+    file = saved(np.uint8(np.maximum(255 * disc(90, 60, 14), 60 * line)), "JPEG", quality=90)
+    assert read_mask(file, SHAPE)[line].mean() > 0.9

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from scipy import fft, sparse
+from scipy import fft, ndimage, sparse
 from scipy.optimize import linprog, nnls
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
+from skimage import data
 
 import tl1
 from tl1.arrays import relative_error
@@ -185,3 +186,14 @@ def test_a_tall_complex_system_that_nothing_fits():
     assert faint.converged
     np.testing.assert_allclose(faint.x, np.linalg.lstsq(B, b)[0], atol=1e-7)
     assert "Raise noise" in tl1.recover(B, b, solver="dca", noise=0.1).reason
+
+
+def test_a_picture_with_gaps_in_wavelets_beats_the_nearest_known_pixel():
+    picture = data.astronaut()[::8, ::8].mean(axis=2) / 255
+    known = np.random.default_rng(0).random(picture.shape) < 0.4
+    gaps = sparse.eye_array(picture.size, format="csr")[np.flatnonzero(known)]
+    result = tl1.recover(gaps, picture[known], basis="wavelet", shape=picture.shape)
+    nearest = picture[tuple(ndimage.distance_transform_edt(~known, return_indices=True)[1])]
+    error = relative_error(result.x, picture.ravel())
+    assert error < relative_error(nearest, picture)
+    assert error / 2 < result.details["error"] < 2 * error

@@ -1,5 +1,6 @@
 import io
 import struct
+import zipfile
 
 import numpy as np
 import pytest
@@ -109,3 +110,31 @@ def test_matrix_market(content, expected):
 def test_a_blank_is_reported_where_the_file_has_it(A, y, message):
     with pytest.raises(InputError, match=message):
         aligned("y", read_vector(file(y)), read_table(file(A)))
+
+
+def test_a_workbook_keeps_its_text_in_shared_strings_as_excel_saves_it():
+    space = 'xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"'
+    kinds = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+
+    def related(**targets):
+        links = (
+            f'<Relationship Id="{k}" Type="{kinds}/{k}" Target="{v}"/>' for k, v in targets.items()
+        )
+        return f"<Relationships>{''.join(links)}</Relationships>"
+
+    sheets = f'<sheets><sheet xmlns:r="{kinds}" name="Data" r:id="worksheet"/></sheets>'
+    rich = "<si><r><t>ma</t></r><r><t>ss</t></r><rPh><t>guide</t></rPh></si>"
+    rows = '<row><c t="s"><v>1</v></c><c t="s"><v>0</v></c></row>'
+    rows += "<row><c><v>1.5</v></c><c><v>2</v></c></row>"
+    parts = {
+        "_rels/.rels": related(officeDocument="xl/workbook.xml"),
+        "xl/_rels/workbook.xml.rels": related(worksheet="one.xml", sharedStrings="text.xml"),
+        "xl/workbook.xml": f"<workbook {space}>{sheets}</workbook>",
+        "xl/text.xml": f"<sst {space}><si><t>Größe</t></si>{rich}</sst>",
+        "xl/one.xml": f"<worksheet {space}><sheetData>{rows}</sheetData></worksheet>",
+    }
+    with zipfile.ZipFile(book := io.BytesIO(), "w") as archive:
+        for name, xml in parts.items():
+            archive.writestr(name, xml)
+    table = read_table(book)
+    assert (table.column_labels, table.values.tolist()) == (("mass", "Größe"), [[1.5, 2]])
