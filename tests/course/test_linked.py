@@ -60,13 +60,13 @@ def test_the_figure_is_what_the_page_shows(link, open_app, settled):
         settled(app)
         [page] = [board for board in components(app, "board").values() if board["fills"]]
         frame = figure.draw(figure.defaults | moved, Progress())
-        ours = {key: part for key, part in frame.parts.items() if key not in (FACTS, LAYOUT)}
+        ours = {key: part for key, part in frame.parts.items() if key != LAYOUT}
         assert untimed(frame.parts[LAYOUT]) == untimed({k: page[k] for k in frame.parts[LAYOUT]})
         for part in (*ours.values(), *page["parts"].values()):  # only the page can drag these
             part |= {"handles": [], "anywhere": None} | ({"text": ""} if "hint" in part else {})
         assert untimed(ours) == untimed(page["parts"])
-        assert frame.value == shared(app, route)[1]
-    for fact in frame.parts[FACTS]["facts"]:
+        assert frame.python == shared(app, route)[1]
+    for fact in frame.facts:
         assert re.search(rf"`([\w-]+\.)?{fact.rpartition('.')[2]}`", GUIDE)
 
 
@@ -75,11 +75,11 @@ def test_the_facts_are_the_librarys():
     for k in (2, 9):
         A, y, x = SparseProblem(m=16, n=32, k=k).draw(0)
         error = ((tl1.recover(A, y, penalty=L1(), solver="dca").x - x) ** 2).sum() / (x @ x)
-        facts = figure.draw({"k": k}, Progress()).parts[FACTS]["facts"]
+        facts = figure.draw({"k": k}, Progress()).facts
         assert facts["l1.error"] == pytest.approx(error**0.5, abs=1e-6)
         assert facts["l1.recovered"] == (k == 2)
     frame = figure_named("/penalties?penalties=l1,tl1&tl1.a=1&input=2").draw({}, Progress())
-    facts = frame.parts[FACTS]["facts"]
+    facts = frame.facts
     assert (facts["l1.output"], facts["tl1.cost"]) == pytest.approx((2 - 0.8, 2 * 2 / 3))
 
 
