@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from tl1.arrays import Array
 from tl1.driver import OnStep, Result, answer, drive
 from tl1.imaging.inpainting.checks import checked_image, checked_mask, value_bounds
-from tl1.imaging.inpainting.exemplar import WIDE, every_hole, hole_by_hole, wide_holes
+from tl1.imaging.inpainting.exemplar import WIDE, hole_by_hole
 from tl1.imaging.inpainting.gradient import minimise_gradients
 from tl1.imaging.inpainting.patches import STEPS, USUAL_PENALTY, threshold_blocks
 from tl1.imaging.inpainting.stacks import threshold_stacks
@@ -62,7 +62,7 @@ SOLVERS: dict[str, Solver[InpaintingTask]] = by_name(
         f"Exemplar for a hole {WIDE} pixels wide or more. A narrower hole gets the pattern or the "
         "grain that surrounds it.",
         "After Guleryuz, and Newson, Almansa, Gousseau and Pérez",
-        partial(hole_by_hole, wide_holes),
+        partial(hole_by_hole, only_wide=True),
         PROX,
         USUAL_PENALTY,
     ),
@@ -83,7 +83,7 @@ SOLVERS: dict[str, Solver[InpaintingTask]] = by_name(
         "Codes each patch of a hole by one of the picture's own, from coarse to fine. It gives a "
         "wide hole edges and grain: believable, though not the truth.",
         "After Newson, Almansa, Gousseau and Pérez, with Barnes and others' PatchMatch",
-        partial(hole_by_hole, every_hole),
+        partial(hole_by_hole, only_wide=False),
     ),
     _Method(
         "nonlocal",

@@ -1,6 +1,6 @@
 """Choosing the holes that are filled by copying patches, and cutting long ones into pieces."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -46,14 +46,8 @@ def wide_holes(missing: Array) -> Array:
     return missing & dilated(chosen[labels], 2 * _ARM + 1)
 
 
-def every_hole(missing: Array) -> Array:
-    return missing
-
-
-def hole_by_hole(
-    choose: Callable[[Array], Array], task: InpaintingTask, penalty: Penalty | None
-) -> Iterates:
-    """Copy patches into the holes that `choose` marks, and then threshold blocks in the rest.
+def hole_by_hole(task: InpaintingTask, penalty: Penalty | None, only_wide: bool) -> Iterates:
+    """Copy patches into the holes, or only the wide ones, and then threshold blocks in the rest.
 
     A hole with too few whole patches around it is among the rest. `copy_patches` gives the
     first iteration, after https://doi.org/10.5201/ipol.2017.189, and `threshold_with_texture`
@@ -64,7 +58,7 @@ def hole_by_hole(
     chosen = np.zeros_like(missing)
     if missing.any():
         box = grown(bounding_box(missing), 1, missing.shape)
-        chosen[box] = choose(missing[box])
+        chosen[box] = wide_holes(missing[box]) if only_wide else missing[box]
     if count := np.count_nonzero(chosen):
         picture = first_guess(image, missing)
         answer = picture.reshape(image.shape)
@@ -73,16 +67,9 @@ def hole_by_hole(
         for window, piece, hole in _pieces(chosen):
             share = np.count_nonzero(piece) / (count + others / _COPYING_COST)
             steps = copy_patches(picture[window], hole, pending[window], task.bounds, task.random)
-            paste = None
-            for progress, metrics, paste in steps:
-
-                def current(paste: Callable[[], None] = paste) -> Array:
-                    paste()
-                    return answer
-
-                yield Iterate(current, metrics, progress=start + share * progress)
-            if paste is not None:
-                paste()
+            last, stop = yield from stage(steps, start, start + share, lambda _: answer)
+            if stop.converged:
+                last.built()  # which pastes the fill
                 pending[window] &= ~piece
                 start += share
         yield Iterate(answer, progress=start)

@@ -1,12 +1,12 @@
 """Filling one hole from coarse to fine, and pasting the result at the picture's own size."""
 
-from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
 import numpy as np
 from scipy import ndimage
 
 from tl1.arrays import Array
+from tl1.driver import Iterate, Iterates, Stop
 from tl1.imaging.inpainting.exemplar.coding import Coding, whole_patches
 from tl1.imaging.inpainting.exemplar.guide import Guide
 from tl1.imaging.inpainting.exemplar.outlines import Outline, find_outlines
@@ -33,7 +33,7 @@ def copy_patches(
     missing: Array,
     bounds: tuple[float, float],
     random: np.random.Generator,
-) -> Iterator[tuple[float, Mapping[str, float], Callable[[], None]]]:
+) -> Iterates:
     """Fill the `hole` of H×W×C `pixels` from their own patches, starting from a smooth guess.
 
     With Wₚ the patch of the picture u at p, and q(p) a place whose patch is wholly known, it
@@ -49,8 +49,8 @@ def copy_patches(
     with another start (`Coding.start`), the shifts of colour, a charge for sources that are unlike
     the rim (`RimPrior`), and outlines that are carried through the hole first (`Guide`).
 
-    It yields its progress, its measures and a function that writes the fill so far into `pixels`.
-    It yields nothing if too few patches are whole.
+    Building an iterate writes the fill so far into `pixels`. There is none, and the run has not
+    converged, if too few patches are whole.
     """
     scale, levels = _pyramid(pixels, hole, missing)
     outlines = _outlines(scale, levels)
@@ -73,8 +73,9 @@ def copy_patches(
             coding.search(random)
             coding.vote()
             metrics = {"scale": 1 / size, "mismatch": float(np.sqrt(coding.errors.mean()))}
-            yield float(next(progress)), metrics, paste
+            yield Iterate(paste, metrics, progress=float(next(progress)))
         coarser = coding
+    return Stop(coarser is not None, "")
 
 
 def _pyramid(pixels: Array, hole: Array, missing: Array) -> tuple[int, list[Level]]:
@@ -136,7 +137,7 @@ def _paste(
     hole: Array,
     missing: Array,
     bounds: tuple[float, float],
-) -> None:
+) -> Array:
     """Copy each source's full-size pixels, where one pixel of `coding` is `size` of them wide.
 
     A mean of many sources would blur their grain. So the shift that most patches share wins where
@@ -180,6 +181,7 @@ def _paste(
         total += misfit
     total += white * _correction(coding, total / white, coding.hole[cells])
     store(total[hole[box]] / white, pixels[box], hole[box], bounds)
+    return pixels
 
 
 def _correction(coding: Coding, colours: Array, hole: Array) -> Array:
