@@ -49,9 +49,9 @@ class Gradient:
         """Of differences that are zero wherever those of `of` always are."""
         across, down, *diagonals = differences
         for part, shift in zip(diagonals, (1, -1), strict=False):
-            down = down + _rolled(part, shift)
+            down = down + np.roll(part, shift, -1)
         planes = np.concatenate([down[:, -1:], down[:, :-1]], axis=1)
-        planes += _rolled(across, 1)
+        planes += np.roll(across, 1, -1)
         planes -= differences.sum(axis=0)
         return planes
 
@@ -97,8 +97,3 @@ class LocalGradient(Gradient):
 
     def adjoint(self, differences: Array) -> Array:
         return np.stack([self._transposed @ part.ravel() for part in differences.swapaxes(0, 1)])
-
-
-def _rolled(planes: Array, shift: int) -> Array:
-    """numpy.roll along the rows, without its overhead."""
-    return np.concatenate([planes[..., -shift:], planes[..., :-shift]], axis=-1)

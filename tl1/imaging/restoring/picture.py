@@ -9,20 +9,12 @@ from scipy import ndimage
 
 from tl1.arrays import Array, real_array, require_finite
 from tl1.errors import InputError
+from tl1.imaging.inpainting.methods import NOISE as ON_KNOWN_PIXELS
 from tl1.imaging.inpainting.windows import Window
 from tl1.imaging.pixels import from_planes, to_planes, white_level
 from tl1.imaging.restoring.noise import noise_level
-from tl1.parameters import Parameter
 
-NOISE = Parameter(
-    "noise",
-    0.0,
-    "Noise",
-    "The standard deviation of the noise; white is 1.",
-    slider=(0, 0.25),
-    limits=(0, 1),
-    step=0.005,
-)
+NOISE = replace(ON_KNOWN_PIXELS, help="The standard deviation of the noise; white is 1.")
 MOST_PIXELS = 10**8
 _USUAL_PEAKS = (1e-3, 4.0)  # floats whose largest magnitude is between these have 1 for white
 _OVERSHOOT = 0.75  # deviations by which, on average, noise that was clipped had passed the end
