@@ -11,8 +11,8 @@ _SHIFTS = ((0, 1), (1, 0), (1, 1), (1, -1))
 class Gradient:
     """Differences across and down, and with `diagonals` along both diagonals too.
 
-    An `isotropic` gradient has one length for each pixel. Otherwise each difference is charged by
-    itself, and a diagonal one at 1/√2. Channels always share a length, and so their edges.
+    An `isotropic` gradient has one length for each pixel, so its channels share their edges.
+    Otherwise each difference of a grey picture is charged by itself, and a diagonal one at 1/√2.
     """
 
     def __init__(
@@ -60,13 +60,11 @@ class Gradient:
         if self.isotropic:
             parts = differences.reshape(-1, *differences.shape[2:])
             return np.sqrt(np.einsum("i...,i...->...", parts, parts))[None, None]
-        if differences.shape[1] == 1:
-            return np.abs(differences)
-        return np.sqrt(np.square(differences).sum(axis=1, keepdims=True))
+        return np.abs(differences)
 
     def cut(self, differences: Array, limits: Array) -> Array:
         """The nearest differences whose lengths are within the limits."""
-        if not self.isotropic and differences.shape[1] == 1 and np.isrealobj(differences):
+        if not self.isotropic and np.isrealobj(differences):
             cut = np.minimum(differences, limits)
             return np.maximum(cut, -limits, out=cut)
         lengths = self.lengths(differences)
