@@ -10,7 +10,7 @@ def test_they_are_in_both_verdicts_and_in_what_is_handed_over():
     case = Case.drawn(SparseProblem(k=5, offset=5, outliers=2), 0)
     ours = watch(case, Method())
     l1 = watch(case, l1_counterpart(case, ours))
-    parts, handover, python, _ = frame_of("answer", case, ours, l1)
+    parts, handover, *_ = frame_of("answer", case, ours, l1)
     assert ours.recovered and l1.recovered
     assert all("an offset · 2 outliers" in str(parts[name]) for name in VERDICTS)
     assert handover.fitted.keys() == {"intercept", "outliers", "outlier_sizes"}
