@@ -19,6 +19,7 @@ from tl1.driver import OnStep, Step
 Part = dict[str, Any]
 Values = Mapping[str, Any]  # a page's settings, by their names in a link
 Series = NewType("Series", str)  # JSON, so that frames can share the series that they have alike
+Shown = Callable[[Any], Any]  # from an iterate to what a page shows of it
 Point = Sequence[float] | np.ndarray
 Rows = Sequence[Sequence[str]]  # of a layout; a name that is repeated spans those cells
 Mark = Literal["dots", "rings", "squares", "diamonds", "triangles"]
@@ -42,13 +43,13 @@ class Progress:
     def stopped(self) -> bool:
         return False
 
-    def on_step(self, step: Step, shown: Callable[[Any], Any] = lambda x: x) -> bool:
+    def on_step(self, step: Step, shown: Shown = lambda x: x, note: str = "Iteration") -> bool:
         return self.stopped
 
     def report(self, progress: float, snapshot: Any = None, note: str = "") -> bool:
         return self.stopped
 
-    def of_run(self, done: int, runs: int, note: str = "") -> OnStep:
+    def of_run(self, done: int, runs: int, note: str = "Solving") -> OnStep:
         """The `on_step` of the next of several runs."""
         return lambda step: self.report((done + step.progress) / runs, note=note)
 

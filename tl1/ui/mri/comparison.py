@@ -61,7 +61,7 @@ class Comparison:
             if method in self.methods[:index]:
                 results.append(results[self.methods.index(method)])
                 continue
-            watch = partial(job.on_step, shown=shown)
+            watch = partial(job.on_step, shown=shown, note=f"{plain(self.names[index])}: iteration")
             results.append(
                 reconstruct_mri(self.kspace, self.sampled, **method.keywords(), on_step=watch)
             )

@@ -108,7 +108,8 @@ def _current(
         drop(page, "own")
         st.empty()  # in the place of `follow`'s element
         return own.latest[1]
-    work, so_far = partial(_work, own.photo, keywords), partial(show_preview, "restore", "after")
+    work = partial(_work, own.photo, keywords)
+    so_far = partial(show_preview, "restore", "after", note="so far")
     memory = memory_needed(own.photo.pixels, keywords["prior"], keywords["blur"] is not None)
     heavy = photos.is_heavy(own.photo)
     done = follow(page, key, work, so_far, name="own", heavy=heavy, memory=memory)

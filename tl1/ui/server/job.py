@@ -6,7 +6,7 @@ from threading import Event
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from tl1.driver import Step
-from tl1.plots.parts import Progress
+from tl1.plots.parts import Progress, Shown
 
 T = TypeVar("T")
 
@@ -36,11 +36,11 @@ class Job(Progress, Generic[T]):
     def stopped(self) -> bool:
         return self._stop.is_set()
 
-    def on_step(self, step: Step, shown: Callable[[Any], Any] = lambda x: x) -> bool:
+    def on_step(self, step: Step, shown: Shown = lambda x: x, note: str = "Iteration") -> bool:
         """The page's live picture is `shown(step.x)`."""
         if (started := time.monotonic()) < self._next_snapshot:
             return self.stopped
-        self.report(step.progress, shown(step.x), f"Iteration {step.iteration}")
+        self.report(step.progress, shown(step.x), f"{note} {step.iteration}")
         # A large picture is slow to build and to send, so that is done less often.
         self._next_snapshot = started + max(_SNAPSHOT_SECONDS, 8 * (time.monotonic() - started))
         return self.stopped

@@ -80,7 +80,6 @@ def download_button(encoded: Callable[[str], bytes], original: str, done: str, f
         f"Download {format}",
         partial(encoded, format),
         _saved_name(original, done, format),
-        mime=f"image/{format.lower()}",
         icon=None,
         type="primary",
     )

@@ -52,7 +52,7 @@ def show_repair(page: Settings, own: OwnSignal) -> None:
 
 
 def _filled(given: Array, rate: int | None, job: Job[Any]) -> Result:
-    return fill_blanks(given, rate=rate, on_step=lambda step: job.report(step.progress))
+    return fill_blanks(given, rate=rate, on_step=job.of_run(0, 1, "Filling"))
 
 
 def _show_filled(page: Settings, own: OwnSignal, result: Result, shown: slice, gaps: int) -> None:
