@@ -13,7 +13,7 @@ RED, GREEN, BLUE = (200, 0, 0), (0, 200, 0), (0, 0, 200)
 
 @pytest.fixture(scope="module")
 def server(browser):
-    script = str(ROOT / "tests/browser/viewer_app.py")
+    script = str(ROOT / "tests/browser/viewer_server.py")
     command = sys.executable, "-m", "streamlit", "run", script, "--server.headless=true"
     with serving((*command, "--server.port"), PYTHONPATH=str(ROOT)) as (address, _):
         yield address
