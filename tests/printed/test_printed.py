@@ -44,7 +44,7 @@ def test_algorithm_2(seed):
     v, z = 0.01 * np.random.default_rng(seed).standard_normal((2, 40))
     threshold = lam * (a + 1) / (a * delta)
     solve = admm._ridge_solver(A, 2 * c + delta)
-    sweeps = admm._sweeps(solve, y @ A + v, z, np.zeros(40), (-threshold, threshold), delta)
+    sweeps = admm._regularised(solve, y @ A + v, z, np.zeros(40), (-threshold, threshold), delta)
     printed = (zhang_xin.algorithm_2(A, y, v, lam, a, delta, c, z, n) for n in range(1, 21))
     assert_alike([twin for _, twin in islice(sweeps, 20)], printed, 20)
 

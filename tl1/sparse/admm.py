@@ -1,6 +1,6 @@
 """DCA with ADMM for the subproblems: Zhang and Xin, Algorithms 1 to 3, with their limits."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 
 import numpy as np
 from scipy import linalg
@@ -14,6 +14,7 @@ from tl1.sparse.system import System
 _OUTER_STEPS, _OUTER_TOLERANCE = 20, 1e-5
 _STRONG_CONVEXITY = 1e-9  # the paper's c
 _Range = tuple[Array, float]
+_Sweeps = Generator[tuple[Array, Array], None, None]  # x, and its thresholded twin
 
 
 def dca_admm(system: System, penalty: Penalty, *, delta: float) -> Iterates:
@@ -28,7 +29,6 @@ def dca_admm(system: System, penalty: Penalty, *, delta: float) -> Iterates:
         x ← (AᵀA + 2cI + δI)⁻¹(Aᵀy + vⁿ + δz − u),  z ← shrink(x + u/δ, λc₁/δ),  u ← u + δ(x − z).
 
     Algorithm 3 does the same under Ax = y, with a second multiplier for that constraint.
-    That one is kept in the x-step's target, which so gains Aᵀ(y − Ax) after each sweep.
     """
     A, y, lam = system.dense, system.y, system.lam
     inner_steps, inner_tolerance = (5000, 1e-8) if lam else (1000, 1e-5)
@@ -48,14 +48,11 @@ def dca_admm(system: System, penalty: Penalty, *, delta: float) -> Iterates:
         dead = np.where(system.one_sided, -np.inf, -weight / delta), weight / delta
         if lam:
             target = y @ A + lam * linear + 2 * _STRONG_CONVEXITY * x
-            sweeps = _sweeps(solve, target, x, dual, dead, delta * lam)
+            sweeps = _regularised(solve, target, x, dual, dead, delta * lam)
         else:
-            target = y @ A + linear / delta
-            sweeps = _sweeps(solve, target, x, np.zeros_like(x), dead, 1.0)
+            sweeps = _constrained(solve, A, y, linear / delta, x, dead)
         previous = x
         for count, (smooth, answer) in zip(range(1, inner_steps + 1), sweeps, strict=False):
-            if not lam:
-                target += (y - A @ smooth) @ A
             moved, previous = smooth - previous, smooth
             if moved @ moved <= inner_tolerance**2 * (smooth @ smooth) and (
                 relative_error(answer, smooth) <= 10 * inner_tolerance
@@ -79,14 +76,26 @@ def _ridge_solver(A: Array, shift: float) -> Callable[[Array], Array]:
     return lambda v: (v - (shares * (rows @ v)) @ rows) / shift
 
 
-def _sweeps(
+def _regularised(
     solve: Callable[[Array], Array], target: Array, z: Array, u: Array, dead: _Range, delta: float
-) -> Iterator[tuple[Array, Array]]:
-    """x, and its thresholded twin. The caller may change `target` in place between sweeps. `u`,
-    the multiplier over δ, is updated in place, to carry over to the next subproblem."""
+) -> _Sweeps:
+    """`u`, the multiplier over δ, is updated in place, to carry over to the next subproblem."""
     while True:
         x = solve(target + delta * (z - u))
         shifted = x + u
         np.minimum(np.maximum(shifted, dead[0]), dead[1], out=u)
         z = shifted - u
         yield x, z
+
+
+def _constrained(
+    solve: Callable[[Array], Array], A: Array, y: Array, linear: Array, w: Array, dead: _Range
+) -> _Sweeps:
+    u, v = np.zeros_like(w), np.zeros_like(y)
+    while True:
+        x = solve(w + linear - u + (y - v) @ A)
+        shifted = x + u
+        u = np.minimum(np.maximum(shifted, dead[0]), dead[1])
+        w = shifted - u
+        v += A @ x - y
+        yield x, w

@@ -12,8 +12,9 @@ def sample_frame(values: Values, job: Progress) -> Frame:
 
 def frame_of(recording: Recording, values: Values, job: Progress) -> Frame:
     sensing, place = Sensing.from_settings(values), values.get("place", 0)
+    signal = recording.excerpt(place)
     answers = {
-        way: sensing.answer(recording.excerpt(place), way, on_step=job.of_run(done, len(WAYS)))
+        way: sensing.answer(signal, way, on_step=job.of_run(done, len(WAYS)))
         for done, way in enumerate(WAYS)
     }
     facts = {f"{way}.db": answer.snr for way, answer in answers.items()}
