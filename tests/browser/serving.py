@@ -114,7 +114,7 @@ def with_list_open(combobox, act):
         try:
             if combobox.get_attribute("aria-expanded") != "true":
                 combobox.click()
-            return act(partial(combobox.page.get_by_role, "option"))
+            return act()
         except TimeoutError:
             if not tries_left:
                 raise
@@ -122,15 +122,18 @@ def with_list_open(combobox, act):
 
 
 def pick(combobox, option):
-    with_list_open(combobox, lambda options: options(name=option).click(timeout=5_000))
+    wanted = combobox.page.get_by_role("option", name=option)
+    with_list_open(combobox, partial(wanted.click, timeout=5_000))
 
 
 def options_of(combobox):
-    def read(options):
-        options().first.hover(timeout=5_000)
-        return options().all_inner_texts()
-
-    return with_list_open(combobox, read)
+    """The wait and the reading are one step, since the list may close between two."""
+    texts = """() => {
+        const found = [...document.querySelectorAll("[role=option]")].map((each) => each.innerText);
+        return found.length && found.every(Boolean) && found;
+    }"""
+    read = partial(combobox.page.wait_for_function, texts, timeout=5_000)
+    return with_list_open(combobox, read).json_value()
 
 
 def slider(page, label):

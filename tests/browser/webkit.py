@@ -68,7 +68,8 @@ def webkit_browser(home):
             [*screen, "WebKitWebDriver", f"--port={port}"],
             stdout=file,
             stderr=subprocess.STDOUT,
-            env=os.environ | {"HOME": str(home)},
+            # A virtual screen has only Mesa's software OpenGL, in which the compositor can crash.
+            env=os.environ | {"HOME": str(home), "WEBKIT_DISABLE_COMPOSITING_MODE": "1"},
         )
 
     def listening():
@@ -80,6 +81,7 @@ def webkit_browser(home):
         until(listening)
         yield WebKit(port, home)
     finally:
+        print(log.read_text())  # pytest shows it with a failure, and it tells a crash from a hang
         for each in (started := process.children(recursive=True)):
             with suppress(psutil.NoSuchProcess):
                 each.terminate()
