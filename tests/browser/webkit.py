@@ -53,7 +53,12 @@ class WebKit(Driven):
         self.call(f"/element/{found[_ELEMENT]}/value", text=str(file))
 
     def screenshot(self):
-        return base64.b64decode(self.call("/screenshot", "GET"))
+        """It waits for the next paint, so a page at rest is given an invisible reason to paint."""
+        unseen = "{outline: ['1px solid #fff', '1px solid #000']}, {duration: 999, iterations: 1e9}"
+        self.evaluate(f"window.painting = document.documentElement.animate({unseen})")
+        picture = self.call("/screenshot", "GET")
+        self.evaluate("painting.cancel()")
+        return base64.b64decode(picture)
 
 
 @contextmanager
